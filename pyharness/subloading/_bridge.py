@@ -1,5 +1,6 @@
 """The compiled library. Pointers are made here, and only from arrays that can bear them."""
 
+from contextvars import ContextVar
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +13,10 @@ ffi: Any = _native.ffi
 lib: Any = _native.lib
 
 Array = NDArray[np.float64]
+
+OWN_UMAT: Any = ffi.addressof(lib, "umat_")
+# Runs our models wherever no UMAT is named. It is replaced to check another build of them.
+default_umat: ContextVar[Any] = ContextVar("default_umat", default=OWN_UMAT)
 
 
 def library_path() -> Path:
@@ -59,7 +64,7 @@ class NativeMaterial:
         self.struct = ffi.new(
             "subloading_material *",
             {
-                "umat": ffi.addressof(lib, "umat_") if umat is None else umat,
+                "umat": default_umat.get() if umat is None else umat,
                 "props": self._props,
                 "nprops": props.size,
                 "nstatv": nstatv,

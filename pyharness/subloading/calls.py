@@ -10,7 +10,17 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from subloading._bridge import Array, NativeMaterial, ffi, lib, pointer, require_float64, text
+from subloading._bridge import (
+    OWN_UMAT,
+    Array,
+    NativeMaterial,
+    default_umat,
+    ffi,
+    lib,
+    pointer,
+    require_float64,
+    text,
+)
 
 _LARGE_PNEWDT = 1e36  # as Abaqus passes it
 
@@ -76,7 +86,7 @@ def umat(
     time: float = 0.0,
     increment: int = 1,
     cmname: str = "",
-    routine: Any = lib.umat_,
+    routine: Any = None,
 ) -> Update:
     """Call `umat` once, as Abaqus would. The arguments are left as they are.
 
@@ -102,7 +112,7 @@ def umat(
         "int[]", [ndi, ntens - ndi, ntens, nstatv, constants.size, increment, 1, 1, 0, 0]
     )
     zero, out, one = pointer(unused), pointer(heat), whole + 6
-    routine(
+    (routine or default_umat.get())(
         pointer(new_stress), pointer(statev), pointer(ddsdde), real, real + 1, out, out, out, out,
         out, pointer(stran), pointer(dstran), real + 5, real + 2, zero, zero, zero, zero,
         cmname.encode()[:80].ljust(80), whole, whole + 1, whole + 2, whole + 3, pointer(constants),
@@ -151,10 +161,12 @@ def check_input(props: ArrayLike, stress: Array, statev: Array) -> Fault | None:
     constants, report = _props(props), ffi.new("subloading_fault *")
     (ntens,) = _shape(stress, "stress", 1)
     (nstatv,) = _shape(statev, "statev", 1)
-    state = pointer(statev, "statev", writable=True)
+    state, given = pointer(statev, "statev", writable=True), statev.copy()
     if not lib.subloading_check(
         pointer(constants), constants.size, pointer(stress), ntens, state, nstatv, report
     ):
+        if default_umat.get() is not OWN_UMAT:  # another build starts its own state
+            statev[:] = umat(constants, stress, given, np.zeros(ntens)).statev
         return None
     return Fault(Status(report.status), report.slot, text(report.name), text(report.message))
 

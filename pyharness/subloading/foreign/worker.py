@@ -5,12 +5,13 @@ import signal
 import sys
 import threading
 import time
+from collections.abc import Callable
 from multiprocessing.connection import Connection
 from typing import Any
 
 from cffi import FFI
 
-from subloading._bridge import NativeMaterial, ffi
+from subloading._bridge import NativeMaterial, default_umat, ffi
 from subloading.calls import umat
 from subloading.driver import Element
 
@@ -42,6 +43,11 @@ class Worker:
 
     def call(self, *arguments: Any, **options: Any) -> Any:
         return umat(*arguments, **options, routine=self._umat)
+
+    def stand_in(self, work: Callable[[], Any]) -> Any:
+        """Does `work` with this UMAT in the place of ours."""
+        default_umat.set(self._umat)
+        return work()
 
     def begin(self, props: Any, name: str, stress: Any, statev: Any) -> Any:
         material = NativeMaterial(props, statev.size, stress.size, self._umat, name)
