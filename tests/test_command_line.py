@@ -2,7 +2,9 @@
 
 import csv
 import ctypes
+import importlib
 import json
+import re
 import resource
 from importlib import resources
 
@@ -184,3 +186,27 @@ def test_every_example_runs_to_its_end(name):
     assert outcome.complete, outcome.warnings
     assert b"<svg" in render(outcome.page().charts[0], "svg")
     assert json.dumps(outcome.summary(), allow_nan=False)
+
+
+@pytest.mark.parametrize("text", ["", "\n# to do\n"])
+def test_an_empty_case_is_called_empty(case, text):
+    with pytest.raises(InputError, match=r"case\.toml: is empty"):
+        load_case(case(text))
+
+
+def test_a_guessed_code_page_is_said_unless_only_comments_are_in_it(cli, case):
+    path = case()
+    path.write_bytes(f"# 三轴试验\n{CASE}".encode("gbk"))
+    assert load_case(path).title is None
+    path.write_bytes(f'title = "三轴试验"\n{CASE}'.encode("gbk"))
+    done = cli("run", path)
+    assert done.returncode == 0
+    assert done.stderr.startswith(f"warning: {path} is not UTF-8, and was read as ")
+
+
+def test_every_name_at_the_top_level_is_there_for_type_checkers_too():
+    source = resources.files("subloading").joinpath("__init__.py").read_text()
+    typed = re.findall(r"from (\S+) import (\w+) as", source)
+    assert sorted(name for _, name in typed) == subloading.__all__
+    for module, name in typed:
+        assert getattr(subloading, name) is getattr(importlib.import_module(module), name)

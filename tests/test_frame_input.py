@@ -2,6 +2,7 @@
 
 import csv
 import json
+import pickle
 import re
 import tomllib
 
@@ -214,3 +215,18 @@ def test_the_examples_in_the_docs_run(name, capsys):
         else:
             exec(code, {})
             assert capsys.readouterr().out == "330 kN, 0.5 m\n420 kN m\n"
+
+
+def test_a_table_takes_the_keys_of_a_laboratory_file_and_is_read_once(tmp_path):
+    file = tmp_path / "py.csv"
+    file.write_text("y [mm];p [kN/m]\n0;0\n10;1.500\n20;2.500\ny [mm];p [kN/m]\n0;0\n10;7\n20;9\n")
+    spring = {"spring": "table", "file": file, "decimal": ","}
+    cases = [
+        from_document({"spring": spring | {"rows": rows}, "stage": {"push": 0.015}})
+        for rows in ([2, 4], [6, 8])
+    ]
+    file.unlink()
+    loads = [pickle.loads(pickle.dumps(case)).run()["load"][-1] for case in cases]
+    assert loads == pytest.approx([2000, 8])
+    with pytest.raises(InputError, match='layer 1: sheet = "A" needs a file'):
+        from_document(pile(layer={"sheet": "A"}))

@@ -356,3 +356,26 @@ def test_a_response_envelope_is_elastic_where_it_unloads():
     )
     assert ratio[0] < 0.9
     assert ratio[1] == pytest.approx(1, rel=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("header", "keys", "expected"),
+    [
+        ("ezz;eyz", {}, "half of it; set shear"),
+        ("LE33;LE23", {}, "where tension is positive; set positive"),
+        ("strain_33;time", {"duration": 5.0}, "takes no duration"),
+        ("ezz;eyz", {"positive": "tension", "shear": "tensor"}, (-0.001, -0.004)),
+        ("LE33;LE23", {"positive": "tension"}, (-0.001, -0.002)),
+        ("strain_33;strain_23", {"rows": (2, 3)}, (0.0005, 0.001)),
+    ],
+)
+def test_a_table_is_not_followed_in_a_convention_that_was_guessed(tmp_path, header, keys, expected):
+    (tmp_path / "path.csv").write_text(f"{header}\n0;0\n0,0005;0,001\n0,001;0,002\n")
+    stage = Tabulated(file=tmp_path / "path.csv", **keys)
+    case = Case(material=CLAY, initial=Initial(p=200), stages=[stage])
+    if isinstance(expected, str):
+        with pytest.raises(InputError, match=expected):
+            case.run()
+    else:
+        result = case.run()
+        assert (result["strain_33"][-1], result["strain_23"][-1]) == pytest.approx(expected)

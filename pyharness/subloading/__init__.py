@@ -10,40 +10,57 @@ if TYPE_CHECKING:
     from subloading._bridge import kernel as kernel
     from subloading._bridge import library_path as library_path
     from subloading.calibration import Fit as Fit
+    from subloading.calibration import Record as Record
+    from subloading.calibration import Search as Search
     from subloading.calibration import load_fit as load_fit
     from subloading.calls import Status as Status
     from subloading.calls import umat as umat
     from subloading.calls import umat_batch as umat_batch
     from subloading.cases import load_case as load_case
     from subloading.errors import InputError as InputError
+    from subloading.errors import InputWarning as InputWarning
     from subloading.errors import OutputError as OutputError
     from subloading.errors import SubloadingError as SubloadingError
     from subloading.foreign.material import ForeignMaterial as ForeignMaterial
+    from subloading.frames import Comparison as Comparison
+    from subloading.frames import Control as Control
+    from subloading.frames import FrameCase as FrameCase
+    from subloading.frames import Ground as Ground
+    from subloading.frames import Layer as Layer
+    from subloading.frames import Linear as Linear
+    from subloading.frames import Load as Load
+    from subloading.frames import Member as Member
+    from subloading.frames import Node as Node
+    from subloading.frames import Pile as Pile
+    from subloading.frames import PileCase as PileCase
+    from subloading.frames import Spring as Spring
+    from subloading.frames import SpringCase as SpringCase
+    from subloading.frames import Stage as Stage
     from subloading.incremental.folder import read_folder as read_folder
     from subloading.laboratory.case import Case as Case
     from subloading.laboratory.consolidation import K0 as K0
     from subloading.laboratory.consolidation import Anisotropic as Anisotropic
     from subloading.laboratory.consolidation import ConstantRateOedometer as ConstantRateOedometer
+    from subloading.laboratory.consolidation import Drain as Drain
     from subloading.laboratory.consolidation import IncrementalOedometer as IncrementalOedometer
+    from subloading.laboratory.consolidation import Isotropic as Isotropic
+    from subloading.laboratory.consolidation import Oedometer as Oedometer
     from subloading.laboratory.cyclic import Cyclic as Cyclic
     from subloading.laboratory.holds import Creep as Creep
     from subloading.laboratory.holds import Relaxation as Relaxation
     from subloading.laboratory.initial import Initial as Initial
     from subloading.laboratory.measured import Measured as Measured
-    from subloading.laboratory.plane import PlaneStrain as PlaneStrain
-    from subloading.laboratory.plane import Probe as Probe
-    from subloading.laboratory.plane import SimpleShear as SimpleShear
+    from subloading.laboratory.paths import Mixed as Mixed
+    from subloading.laboratory.paths import Probe as Probe
     from subloading.laboratory.result import Result as Result
     from subloading.laboratory.series import Series as Series
     from subloading.laboratory.setup import Plot as Plot
-    from subloading.laboratory.stages import Circular as Circular
-    from subloading.laboratory.stages import Drain as Drain
-    from subloading.laboratory.stages import Isotropic as Isotropic
-    from subloading.laboratory.stages import Mixed as Mixed
-    from subloading.laboratory.stages import Oedometer as Oedometer
-    from subloading.laboratory.stages import Torsion as Torsion
-    from subloading.laboratory.stages import Triaxial as Triaxial
-    from subloading.laboratory.stages import TrueTriaxial as TrueTriaxial
+    from subloading.laboratory.shearing import Circular as Circular
+    from subloading.laboratory.shearing import PlaneStrain as PlaneStrain
+    from subloading.laboratory.shearing import SimpleShear as SimpleShear
+    from subloading.laboratory.shearing import Torsion as Torsion
+    from subloading.laboratory.shearing import Triaxial as Triaxial
+    from subloading.laboratory.shearing import TrueTriaxial as TrueTriaxial
     from subloading.laboratory.tabulated import Tabulated as Tabulated
     from subloading.materials import Material as Material
     from subloading.materials import presets as presets
@@ -56,11 +73,11 @@ if TYPE_CHECKING:
 
 _MODULES = {
     "_bridge": "kernel library_path",
-    "calibration": "Fit load_fit",
+    "calibration": "Fit Record Search load_fit",
     "sweeps": "Sweep load_sweep",
     "calls": "Status umat umat_batch",
     "cases": "load_case",
-    "errors": "InputError OutputError SubloadingError",
+    "errors": "InputError InputWarning OutputError SubloadingError",
     "laboratory.case": "Case",
     "laboratory.cyclic": "Cyclic",
     "laboratory.initial": "Initial",
@@ -68,12 +85,15 @@ _MODULES = {
     "laboratory.result": "Result",
     "laboratory.series": "Series",
     "laboratory.setup": "Plot",
-    "laboratory.stages": "Circular Drain Isotropic Mixed Oedometer Torsion Triaxial TrueTriaxial",
+    "laboratory.shearing": "Circular PlaneStrain SimpleShear Torsion Triaxial TrueTriaxial",
+    "frames": "Comparison Control FrameCase Ground Layer Linear Load Member Node Pile PileCase "
+    "Spring SpringCase Stage",
     "foreign.material": "ForeignMaterial",
     "incremental.folder": "read_folder",
-    "laboratory.consolidation": "K0 Anisotropic ConstantRateOedometer IncrementalOedometer",
+    "laboratory.consolidation": "K0 Anisotropic ConstantRateOedometer Drain "
+    "IncrementalOedometer Isotropic Oedometer",
     "laboratory.holds": "Creep Relaxation",
-    "laboratory.plane": "PlaneStrain Probe SimpleShear",
+    "laboratory.paths": "Mixed Probe",
     "laboratory.tabulated": "Tabulated",
     "materials": "Material presets",
     "models": "all_models get_model",

@@ -3,6 +3,7 @@
 import importlib
 import pkgutil
 import sys
+import warnings
 from typing import Annotated
 
 import typer
@@ -10,6 +11,7 @@ import typer
 import subloading
 from subloading import commands
 from subloading.errors import InputError, SubloadingError
+from subloading.terminal import complain
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 for _module in pkgutil.iter_modules(commands.__path__):
@@ -37,8 +39,9 @@ def main() -> None:
     """Exit codes: 1 results could not be written, 2 bad input, 3 partial results."""
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
+    warnings.showwarning = lambda message, *_: complain(f"warning: {message}")
     try:
         app(prog_name="subloading")
     except SubloadingError as error:
-        print(f"error: {error}", file=sys.stderr)
+        complain(f"error: {error}")
         sys.exit(2 if isinstance(error, InputError) else 1)

@@ -29,6 +29,10 @@ class InputError(SubloadingError, ValueError):
         return ": ".join(str(part) for part in (self.file, place, self.problem) if part)
 
 
+class InputWarning(UserWarning):
+    """Input that was read, but perhaps not as its writer meant."""
+
+
 class OutputError(SubloadingError, OSError):
     """Results could not be written. Earlier ones are as they were."""
 

@@ -2,13 +2,14 @@
 
 import re
 import tomllib
+import warnings
 from pathlib import Path
 from typing import Annotated, Any
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 from pydantic_core import ErrorDetails
 
-from subloading.errors import InputError, choices, shown
+from subloading.errors import InputError, InputWarning, choices, shown
 from subloading.files.text import read_text
 
 FORMAT_VERSION = 1
@@ -97,7 +98,7 @@ def _translated(table: type[Table], error: ErrorDetails) -> InputError:
 
 def read_toml(path: Path) -> dict[str, Any]:
     """The tables of a case or material file whose format this version can read."""
-    text, _ = read_text(path)
+    text, encoding = read_text(path)
     try:
         document = tomllib.loads(text)
     except RecursionError:
@@ -106,6 +107,15 @@ def read_toml(path: Path) -> dict[str, Any]:
         at = re.search(r"at line (\d+)", str(error))
         line = f": {text.split(chr(10))[int(at[1]) - 1].strip()[:80]}" if at else ""
         raise InputError(f"is not valid TOML: {error}{line}", file=path) from None
+    if not document:
+        raise InputError("is empty" + ", but for comments" * bool(text.strip()), file=path)
+    if not encoding.startswith("utf") and (words := re.search(r"[^\0-\x7f]+", str(document))):
+        warnings.warn(
+            f"{path} is not UTF-8, and was read as {encoding}, which gives {shown(words[0])}. "
+            "If that is wrong, save it as UTF-8",
+            InputWarning,
+            stacklevel=2,
+        )
     version = document.pop("format_version", 1)
     if type(version) is not int or not 1 <= version <= FORMAT_VERSION:
         raise InputError(

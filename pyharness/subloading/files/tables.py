@@ -5,10 +5,10 @@ import re
 from collections import Counter
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
 import numpy as np
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from subloading._bridge import Array
 from subloading.errors import InputError, choices, shown
@@ -31,6 +31,15 @@ class Layout(Table):
     rows: Annotated[tuple[Line, ...], Field(min_length=2, max_length=2)] | None = None
     encoding: str | None = None
     decimal: Literal[".", ","] | None = None
+
+    @model_validator(mode="after")
+    def _check_layout(self) -> Self:
+        for key in Layout.model_fields if getattr(self, "file", "") is None else ():
+            if getattr(self, key) is not None:
+                raise InputError(f"{key} = {shown(getattr(self, key))} needs a file")
+        if self.rows and self.rows[0] >= self.rows[1]:
+            raise InputError(f"rows = {shown(self.rows)} must rise: the first line, then the last")
+        return self
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from subloading._bridge import Array
 from subloading.errors import InputError, shown
-from subloading.files.tables import read_table
+from subloading.files.tables import Layout, read_table
 
 MAX_POINTS = 200
 _UMAT_POINTS = 9  # as many as PROPS holds
@@ -25,7 +25,7 @@ _COLUMNS: Mapping[str, tuple[tuple[str, ...], Mapping[str, float]]] = {
 }
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Points:
     """The first column rises. `notes` tell of lines of the file that were passed over."""
 
@@ -34,13 +34,15 @@ class Points:
     notes: Sequence[str] = ()
 
 
-def read_points(file: Path | None, **columns: Sequence[float] | None) -> Points:
+def read_points(file: Path | None, layout: Layout, **columns: Sequence[float] | None) -> Points:
     """From a file, or from two lists of a case, which come by their keys."""
     (x_key, x), (y_key, y) = columns.items()
     if (file is None and (x is None or y is None)) or (file and (x or y)):
         raise InputError(f"needs either the lists {x_key} and {y_key}, or a file")
     try:
-        points = _from_file(file, x_key, y_key) if file else Points(np.array(x), np.array(y))
+        points = (
+            _from_file(file, layout, x_key, y_key) if file else Points(np.array(x), np.array(y))
+        )
         if points.x.size != points.y.size or not points.x.size:
             sizes = f"{x_key} has {points.x.size} values and {y_key} has {points.y.size}"
             raise InputError(f"{sizes}; they need the same number, and at least one")
@@ -52,10 +54,10 @@ def read_points(file: Path | None, **columns: Sequence[float] | None) -> Points:
 
 
 def read_py_curve(
-    file: Path | None, y: Sequence[float] | None, p: Sequence[float] | None
+    file: Path | None, layout: Layout, y: Sequence[float] | None, p: Sequence[float] | None
 ) -> Points:
     """From the origin to the point at which the curve reaches its limit."""
-    points = read_points(file, y=y, p=p)
+    points = read_points(file, layout, y=y, p=p)
     ys, ps = points.x, points.y
     try:
         if ys[0] < 0 or ps[0] < 0 or (ys[0] == 0 and ps[0] > 0):
@@ -100,8 +102,8 @@ def _require(
         )
 
 
-def _from_file(file: Path, *keys: str) -> Points:
-    table, found = read_table(file), []
+def _from_file(file: Path, layout: Layout, *keys: str) -> Points:
+    table, found = read_table(file, layout), []
     for key in keys:
         names, units = _COLUMNS[key]
         matches = [column for column in table.columns if column.name.strip().lower() in names]

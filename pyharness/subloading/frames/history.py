@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 
 from subloading._bridge import Array
-from subloading.frames.curves import read_py_curve
 from subloading.frames.mesh import Indices, Mesh
 from subloading.frames.solver import WATCHED, End, Leg, Solver, T
 from subloading.frames.stages import Move, Stage
@@ -185,8 +184,7 @@ def _stops(plan: Plan, move: Move, few: bool) -> list[float]:
 
 def _slack(mesh: Mesh) -> float:
     """Well past the end of any p-y table that stiffens, since a level load may then rise again."""
-    tables = (spring for spring in mesh.structure.springs() if spring.spring == "table")
-    curves = [read_py_curve(table.file, table.y, table.p) for table in tables]
+    curves = [spring.curve for spring in mesh.structure.springs() if spring.curve]
     ends = [c.x[-1] for c in curves if np.any(np.diff(np.diff(c.y) / np.diff(c.x)) > 0)]
     return 10 * float(max(ends, default=0.0))
 

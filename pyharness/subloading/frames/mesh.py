@@ -237,7 +237,7 @@ class Mesh:
         assert self.structure.ground
         if not self._layered:
             raise InputError("acts through the springs of layers, and no member has any")
-        profile, action = self.structure.ground.read(), self.assembly.no_action()
+        profile, action = self.structure.ground.profile, self.assembly.no_action()
         for springs, depths, share in self._layered:
             if depths.min() < profile.x[0] or (depths.max() > profile.x[-1] and profile.y[-1]):
                 raise InputError(

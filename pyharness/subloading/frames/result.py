@@ -11,7 +11,6 @@ from numpy.typing import NDArray
 
 from subloading._bridge import Array
 from subloading.frames import solver, yielding
-from subloading.frames.curves import read_py_curve
 from subloading.frames.history import History, Passage, Snapshot, watched
 from subloading.frames.profiles import member_profile, spring_curves
 from subloading.frames.solver import End
@@ -227,10 +226,10 @@ class Result(Outcome):
 
     def _file_notes(self) -> Iterator[str]:
         structure = self.mesh.structure
-        for spring in (spring for spring in structure.springs() if spring.file):
-            yield from read_py_curve(spring.file, None, None).notes
+        for spring in structure.springs():
+            yield from spring.curve.notes if spring.curve else ()
         if structure.ground:
-            yield from structure.ground.read().notes
+            yield from structure.ground.profile.notes
 
     def findings(self) -> list[str]:
         _, measure, _ = self._last

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Annotated, Self
 
@@ -13,9 +14,10 @@ from pydantic import model_validator
 from subloading._bridge import Array
 from subloading.calls import check_input
 from subloading.errors import InputError, shown
-from subloading.files.schema import Number, Table
+from subloading.files.schema import Number
+from subloading.files.tables import Layout
 from subloading.frames import subgrade
-from subloading.frames.curves import parallel_parts, read_py_curve
+from subloading.frames.curves import Points, parallel_parts, read_py_curve
 from subloading.frames.fields import Graded, Linear, Numbers, graded, value_at, word
 from subloading.models import Model, get_model
 
@@ -77,7 +79,7 @@ class SpringSet:
     yield_level: float
 
 
-class Spring(Table):
+class Spring(Layout):
     """Along a member, stiffnesses and forces are per metre of it. See docs/frames.md."""
 
     spring: Annotated[str, word(KINDS)]
@@ -107,6 +109,11 @@ class Spring(Table):
     def kind(self) -> Kind:
         return KINDS[self.spring]
 
+    @cached_property
+    def curve(self) -> Points | None:
+        """Of a table. Its file is read once, so a run elsewhere does not need it."""
+        return read_py_curve(self.file, self, self.y, self.p) if self.spring == "table" else None
+
     @model_validator(mode="after")
     def _check_keys(self) -> Self:
         taken = [*self.kind.keys, *["k_ref"] * (self.u == "aij")]
@@ -118,9 +125,7 @@ class Spring(Table):
                 )
         for key, source in _DERIVED_FROM.items():
             self.one_of(key, source, required=False)
-        if self.spring == "table":
-            read_py_curve(self.file, self.y, self.p)
-        elif self.spring != "none":
+        if self.curve is None and self.spring != "none":
             declared = get_model(self.kind.model).parameters
             for key in (key for key, name in self.kind.keys.items() if declared[name].required):
                 source = _DERIVED_FROM.get(key, key)
@@ -136,8 +141,8 @@ class Spring(Table):
         if self.spring == "none":
             return []
         model = get_model(self.kind.model)
-        if self.spring == "table":
-            return self._from_table(model, site)
+        if self.curve:
+            return self._from_table(self.curve, model, site)
         values = {key: self._value(key, site) for key in self.kind.keys if key != "u"}
         held = np.all(
             [values[key] > 0 for key in ("k", "k_ref", "p_ult") if key in values] or True, 0
@@ -160,10 +165,10 @@ class Spring(Table):
                 raise InputError(re.sub(r"\w+", lambda m: keys.get(m[0], m[0]), fault.message))
         return [SpringSet(model, props, places, self.kind.yield_level)]
 
-    def _from_table(self, model: Model, site: Site) -> list[SpringSet]:
+    def _from_table(self, curve: Points, model: Model, site: Site) -> list[SpringSet]:
         factor = value_at(1.0 if self.p_factor is None else self.p_factor, site.share)
         places, sets = np.flatnonzero(factor > 0), []
-        for y, p in parallel_parts(read_py_curve(self.file, self.y, self.p)):
+        for y, p in parallel_parts(curve):
             props = np.zeros((places.size, 3 + 2 * y.size))
             props[:, 0], props[:, 3::2], props[:, 4::2] = (
                 model.number,

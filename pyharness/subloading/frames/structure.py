@@ -11,6 +11,7 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from subloading.errors import InputError, choices, shown
 from subloading.files.schema import Flag, Number, Positive, Table, one_or_more
+from subloading.files.tables import Layout
 from subloading.frames.curves import Points, read_points
 from subloading.frames.fields import Elements, Name, Numbers, Signed, word
 from subloading.frames.springs import Layer, Spring, check_layers
@@ -106,15 +107,16 @@ class Control(Table):
     direction: Direction = "x"
 
 
-class Ground(Table):
+class Ground(Layout):
     """The ground's own displacement in x, straight between the depths given."""
 
     depth: Numbers | None = None
     displacement: Numbers | None = None
     file: Path | None = None
 
-    def read(self) -> Points:
-        return read_points(self.file, depth=self.depth, displacement=self.displacement)
+    @cached_property
+    def profile(self) -> Points:
+        return read_points(self.file, self, depth=self.depth, displacement=self.displacement)
 
 
 @dataclass(frozen=True)

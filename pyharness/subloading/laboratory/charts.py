@@ -9,12 +9,13 @@ import numpy as np
 
 from subloading._bridge import Array
 from subloading.laboratory.columns import LABELS, for_plots, is_axisymmetric, tensor
+from subloading.laboratory.consolidation import Isotropic
 from subloading.laboratory.cyclic import Cyclic
 from subloading.laboratory.guides import stress_guides, volume_guides
 from subloading.laboratory.holds import Creep, Hold
-from subloading.laboratory.plane import PlaneStrain
 from subloading.laboratory.result import Result
-from subloading.laboratory.stages import Consolidation, Isotropic
+from subloading.laboratory.shearing import PlaneStrain
+from subloading.laboratory.stages import Consolidation
 from subloading.laboratory.studies import studies
 from subloading.laboratory.surfaces import surface_chart
 from subloading.report.content import Chart, Curve

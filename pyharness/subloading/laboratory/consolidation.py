@@ -1,4 +1,4 @@
-"""Consolidation along a stress ratio, and oedometer tests in time."""
+"""Isotropic, anisotropic and one-dimensional consolidation."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -7,12 +7,69 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from subloading.files.schema import Positive
-from subloading.laboratory.controls import E11, E22, E33, NO_SHEAR, S11, S22, S33, Measure, P
+from subloading.laboratory.controls import (
+    E11,
+    E22,
+    E33,
+    NO_SHEAR,
+    S11,
+    S22,
+    S33,
+    STRESSES,
+    VOLUME,
+    Measure,
+    P,
+    Q,
+)
 from subloading.laboratory.holds import hold
 from subloading.laboratory.stages import Consolidation, Loading, Specimen, Strain
 
 _NO_LATERAL_STRAIN = (E11, E22, *NO_SHEAR)
 _GREATEST_STRAIN = 0.9  # of a test that runs at a rate of strain until it meets a stress
+
+
+class Isotropic(Consolidation):
+    """Changes the three normal stresses alike."""
+
+    test: Literal["isotropic"] = "isotropic"
+    p: Positive | None = None
+    volumetric_strain: Strain | None = None
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        self.one_of("p", "volumetric_strain")
+        return self
+
+    def loadings(self, specimen: Specimen) -> Iterator[Loading]:
+        name, driven = ("p", P) if self.p is not None else ("volumetric_strain", VOLUME)
+        yield self._loading(specimen, name, driven, (S11 - S22, Q, *NO_SHEAR))
+
+
+class Oedometer(Consolidation):
+    """Axial loading with no lateral strain."""
+
+    test: Literal["oedometer"] = "oedometer"
+    axial_stress: Positive | None = None
+    axial_strain: Strain | None = None
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        self.one_of("axial_stress", "axial_strain")
+        return self
+
+    def loadings(self, specimen: Specimen) -> Iterator[Loading]:
+        name, driven = ("axial_stress", S33) if self.axial_strain is None else ("axial_strain", E33)
+        yield self._loading(specimen, name, driven, (E11, E22, *NO_SHEAR))
+
+
+class Drain(Consolidation):
+    """Lets the excess pore pressure dissipate under the total stress."""
+
+    test: Literal["drain"] = "drain"
+
+    def loadings(self, specimen: Specimen) -> Iterator[Loading]:
+        held = (S11 - S22, Q, *STRESSES[3:])
+        yield Loading(self.leg([(P, specimen.pore_pressure)], held), "p", P)
 
 
 class _ToStress(Consolidation):

@@ -12,11 +12,12 @@ from subloading._bridge import Array
 from subloading.driver import STRAIN, STRESS, Leg, LegEnd, LegResult, Stop, T
 from subloading.errors import InputError
 from subloading.laboratory.conditions import stops_of
+from subloading.laboratory.consolidation import Drain
 from subloading.laboratory.controls import P
 from subloading.laboratory.cyclic import Cycles, Cyclic
 from subloading.laboratory.initial import Start
 from subloading.laboratory.specimens import Drivable, element_for
-from subloading.laboratory.stages import Drain, Loading, Specimen, Stage
+from subloading.laboratory.stages import Loading, Specimen, Stage
 from subloading.outcome import OnProgress, part_of
 
 MAX_ROWS = 5_000_000

@@ -19,14 +19,8 @@ from subloading.report.content import Page
 
 MAX_RUNS = 500
 
-_VECTORS = (
-    "stress",
-    "change",
-    "loads",
-    "props",
-    "statev",
-    "source",
-)  # keys whose one value is a list
+# Keys whose one value is a list.
+_VECTORS = ("stress", "change", "loads", "props", "statev", "source", "rows")
 
 
 @dataclass(frozen=True)

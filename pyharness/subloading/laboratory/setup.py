@@ -8,7 +8,7 @@ from subloading.driver import DEFAULT_TOLERANCE
 from subloading.errors import InputError, choices, shown
 from subloading.files.schema import Count, Flag, Table, one_or_more
 from subloading.foreign.material import ForeignMaterial
-from subloading.laboratory import consolidation, holds, plane, stages
+from subloading.laboratory import consolidation, holds, paths, shearing
 from subloading.laboratory.columns import LABELS
 from subloading.laboratory.cyclic import Cyclic
 from subloading.laboratory.initial import Initial, Start, prepare
@@ -21,24 +21,24 @@ from subloading.models import Family
 TESTS: dict[str, type[Stage]] = {
     kind.model_fields["test"].default: kind
     for kind in (
-        stages.Isotropic,
-        stages.Oedometer,
+        consolidation.Isotropic,
+        consolidation.Oedometer,
         consolidation.K0,
         consolidation.Anisotropic,
         consolidation.IncrementalOedometer,
         consolidation.ConstantRateOedometer,
-        stages.Triaxial,
-        plane.PlaneStrain,
-        plane.SimpleShear,
-        stages.TrueTriaxial,
-        stages.Circular,
-        stages.Torsion,
+        shearing.Triaxial,
+        shearing.PlaneStrain,
+        shearing.SimpleShear,
+        shearing.TrueTriaxial,
+        shearing.Circular,
+        shearing.Torsion,
         Cyclic,
-        stages.Drain,
+        consolidation.Drain,
         holds.Creep,
         holds.Relaxation,
-        plane.Probe,
-        stages.Mixed,
+        paths.Probe,
+        paths.Mixed,
         Tabulated,
     )
 }

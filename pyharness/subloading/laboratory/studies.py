@@ -9,7 +9,7 @@ import numpy as np
 from subloading.laboratory.controls import E11, E22, E33, LATERAL, S33
 from subloading.laboratory.cyclic import Cyclic
 from subloading.laboratory.history import StageHistory
-from subloading.laboratory.plane import Probe
+from subloading.laboratory.paths import Probe
 from subloading.laboratory.result import Result, cyclic_summary
 from subloading.outcome import Columns
 from subloading.report.content import Chart, Curve

@@ -3,13 +3,14 @@
 import re
 from collections.abc import Iterator
 from pathlib import Path
+from textwrap import shorten
 from typing import Literal
 
 import numpy as np
 
 from subloading._bridge import Array
 from subloading.errors import InputError, shown
-from subloading.files.tables import Column, NumberTable, read_table
+from subloading.files.tables import Column, Layout, NumberTable, read_table
 from subloading.laboratory.controls import COMPONENTS, STRAINS, STRESSES
 from subloading.laboratory.stages import Loading, Specimen, Stage
 from subloading.readings.units import factor
@@ -17,19 +18,23 @@ from subloading.readings.units import factor
 # Ours, and those of Abaqus (E, LE, S) and CalculiX (exx, sxx).
 _STRAIN = re.compile(r"(?:strain|eps|gamma|le|e|g)(\d\d)")
 _STRESS = re.compile(r"(?:stress|sigma|sig|tau|s)(\d\d)")
+_TIME = re.compile("time|t")
+_OF_A_HOST = re.compile(r"(?:le|e|s)\d\d")  # hosts count tension positive
+_MAY_BE_TENSOR = re.compile(r"eps\w\w|e[xyz]{2}")  # CalculiX prints half the engineering shear
 _SECONDS = {"": 1, "s": 1, "sec": 1, "min": 60, "h": 3600, "d": 86400, "day": 86400}
 
 
-class Tabulated(Stage):
+class Tabulated(Stage, Layout):
     """Follows a table from row to row. A component with no column has no strain.
 
-    Stresses are targets. Strains count from the first row, and shear is engineering shear.
+    Stresses are targets. Strains count from the first row.
     A component that has both is under strain control, unless `control` says otherwise.
     """
 
     test: Literal["table"] = "table"
     file: Path
-    positive: Literal["compression", "tension"] = "compression"
+    positive: Literal["compression", "tension"] | None = None
+    shear: Literal["engineering", "tensor"] | None = None
     control: str | None = None
     rate: None = None
 
@@ -38,8 +43,14 @@ class Tabulated(Stage):
         return True  # or refused once the file is read
 
     def loadings(self, specimen: Specimen) -> Iterator[Loading]:
-        table = read_table(self.file)
+        table = read_table(self.file, self)
         specimen.notes.extend(f"{self.file.name}: {note}." for note in table.notes)
+        known = (_STRAIN, _STRESS, _TIME)
+        others = [
+            c.name for c in table.columns if not any(p.fullmatch(_numbered(c.name)) for p in known)
+        ]
+        if others:
+            specimen.notes.append(f"{self.file.name}: not used: {shorten(', '.join(others), 120)}.")
         try:
             letters, values, times = self._path(table, specimen)
         except InputError as error:
@@ -68,7 +79,7 @@ class Tabulated(Stage):
             letters = self.control
             if not re.fullmatch("[se]{6}", letters):
                 raise InputError(f"control = {shown(letters)} must be six letters, s or e")
-        values = np.zeros((len(table.lines), 6))
+        values, used = np.zeros((len(table.lines), 6)), []
         for i, (letter, component) in enumerate(zip(letters, COMPONENTS, strict=True)):
             kind, found = ("stress", stresses) if letter == "s" else ("strain", strains)
             if component in found:
@@ -76,19 +87,40 @@ class Tabulated(Stage):
                 values[:, i] = _filled(column, table) * (
                     factor(kind, column.unit) if column.unit else 1
                 )
+                used.append(column.name)
+                if kind == "strain" and i >= 3 and np.ptp(values[:, i]):
+                    values[:, i] *= self._to_engineering(column.name)
                 if kind == "strain" and np.ptp(values[:, i]) > 2:
                     raise InputError(f"{column.name} is too large for a fraction; add the unit [%]")
             elif letter == "s" or component in stresses:
                 raise InputError(f"control = {shown(letters)} needs a column {kind}_{component}")
-        sign = 1 if self.positive == "compression" else -1
-        return letters, sign * values, self._times(table, specimen)
+        return letters, self._sign(used) * values, self._times(table, specimen)
+
+    def _sign(self, names: list[str]) -> int:
+        for name in names if self.positive is None else ():
+            if _OF_A_HOST.fullmatch(_numbered(name)):
+                raise InputError(
+                    f"{name} is named as in an FE code, where tension is positive; "
+                    'set positive = "tension" or "compression"'
+                )
+        return -1 if self.positive == "tension" else 1
+
+    def _to_engineering(self, name: str) -> int:
+        if self.shear is None and _MAY_BE_TENSOR.fullmatch(_plain(name)):
+            raise InputError(
+                f"{name} could be engineering shear or half of it; "
+                'set shear = "engineering", or "tensor" as for CalculiX'
+            )
+        return 2 if self.shear == "tensor" else 1
 
     def _times(self, table: NumberTable, specimen: Specimen) -> Array:
-        column = next((c for c in table.columns if c.name.lower() in ("time", "t")), None)
+        column = next((c for c in table.columns if _TIME.fullmatch(_plain(c.name))), None)
         if column is None:
             if specimen.is_viscous and self.duration is None:
                 raise InputError("needs a column time, or a duration: the soil has time effects")
             return np.linspace(0, self.duration or 1.0, len(table.lines))
+        if self.duration:
+            raise InputError(f"has the column {column.name}, so the stage takes no duration")
         if column.unit.lower() not in _SECONDS:
             raise InputError(f"the unit {shown(column.unit)} of time must be s, min, h or d")
         times = _filled(column, table) * _SECONDS[column.unit.lower()]
@@ -98,13 +130,22 @@ class Tabulated(Stage):
         return np.asarray(times)
 
 
+def _plain(name: str) -> str:
+    return re.sub(r"[\s_.]", "", name.lower())
+
+
+def _numbered(name: str) -> str:
+    """With its axes as 1, 2 and 3."""
+    plain = _plain(name)
+    return plain[:-2] + plain[-2:].translate(str.maketrans("xyz", "123"))
+
+
 def _components(table: NumberTable, pattern: re.Pattern[str]) -> dict[str, Column]:
     """Where both spellings stand, as in our own results, stress_11 comes before the state's s11."""
     found: dict[str, Column] = {}
     for column in sorted(table.columns, key=lambda c: -len(c.name)):
-        name = re.sub(r"[\s_.]", "", column.name.lower())
-        name = name[:-2] + name[-2:].translate(str.maketrans("xyz", "123"))
-        if (match := pattern.fullmatch(name)) and (key := "".join(sorted(match[1]))) in COMPONENTS:
+        match = pattern.fullmatch(_numbered(column.name))
+        if match and (key := "".join(sorted(match[1]))) in COMPONENTS:
             if key in found and len(found[key].name) == len(column.name):
                 raise InputError(f"{found[key].name} and {column.name} are the same component")
             found.setdefault(key, column)
