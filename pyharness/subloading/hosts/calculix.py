@@ -12,7 +12,7 @@ from subloading.hosts.package import Files, Soil, shared_library
 
 
 def library() -> Files:
-    return {"libSUBLOADING.so": shared_library()}
+    return shared_library("libSUBLOADING.so")
 
 
 def material_name(name: str) -> str:

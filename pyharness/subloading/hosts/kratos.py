@@ -77,7 +77,7 @@ class Problem:
 
 
 def library() -> Files:
-    return {"libsubloading.so": shared_library()}
+    return shared_library("libsubloading.so")
 
 
 def inputs(soil: Soil, loader: Loader = "umat") -> Files:

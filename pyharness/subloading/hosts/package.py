@@ -25,5 +25,8 @@ def single_source() -> bytes:
     return resources.files("subloading").joinpath("subloading.f").read_bytes()
 
 
-def shared_library() -> bytes:
-    return library_path().read_bytes()
+def shared_library(name: str) -> Files:
+    """Ours as `name`. A wheel has a renamed Fortran runtime beside it, which must stay beside it."""
+    library = library_path()
+    runtime = sorted(library.parent.glob("lib*-*.so*"))
+    return {name: library.read_bytes()} | {file.name: file.read_bytes() for file in runtime}
