@@ -1,10 +1,11 @@
 # Each target does its own set-up. Only Python 3.11 or later and make are needed to start.
 PYTHON ?= python3
 BIN := .venv/bin
+PACKAGING := build/packaging
 NEED := sh tools/need.sh
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
-.PHONY: demo test hosts host-tools bench torture install compilers clean
+.PHONY: demo test hosts host-tools bench torture docs dist check-dist install compilers clean
 
 demo: install
 	@$(BIN)/subloading run clay-consolidated-drained --out out/demo
@@ -30,6 +31,24 @@ torture: install
 	$(BIN)/python verification/torture/torture.py $(or $(CALLS),1e7)
 	$(BIN)/python verification/torture/torture.py $(or $(CALLS),1e7) --checked
 
+# Rewrites the tables that the model pages take from the Fortran declarations.
+docs: install
+	$(BIN)/python tools/model_tables.py
+
+# An sdist of what is committed and, from it, a wheel for PYTHON. The Fortran runtime goes beside
+# libsubloading.so, so that a copy of those files loads from any folder.
+dist: | compilers
+	rm -rf dist $(PACKAGING)
+	$(PYTHON) -m venv $(PACKAGING)
+	$(PACKAGING)/bin/pip install --quiet build auditwheel patchelf
+	$(PACKAGING)/bin/python -m build --outdir $(PACKAGING)/built
+	PATH="$(CURDIR)/$(PACKAGING)/bin:$$PATH" auditwheel repair --lib-sdir / -w dist $(PACKAGING)/built/*.whl
+	mv $(PACKAGING)/built/*.tar.gz dist
+
+# Installs the wheel, the sdist and the git URL in new environments, and uses each.
+check-dist: dist
+	$(PACKAGING)/bin/python tools/check_packages.py dist/*.whl dist/*.tar.gz git+file://$(CURDIR)
+
 # An editable install: a change to the Fortran is compiled at the next import.
 install: .venv/.installed
 	@$(BIN)/ninja -C build/dev --quiet
@@ -53,4 +72,4 @@ compilers:
 	  python3-dev python3-devel python
 
 clean:
-	rm -rf .venv build
+	rm -rf .venv build dist
