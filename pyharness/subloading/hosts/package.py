@@ -26,7 +26,7 @@ def single_source() -> bytes:
 
 
 def shared_library(name: str) -> Files:
-    """Ours as `name`. A wheel has a renamed Fortran runtime beside it, which must stay beside it."""
+    """Ours as `name`. In a wheel it needs the renamed Fortran runtime that lies beside it."""
     library = library_path()
     runtime = sorted(library.parent.glob("lib*-*.so*"))
     return {name: library.read_bytes()} | {file.name: file.read_bytes() for file in runtime}
