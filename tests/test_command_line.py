@@ -179,6 +179,13 @@ def test_examples_are_listed_copied_and_never_copied_over_an_edit(cli, tmp_path)
     assert (tmp_path / "clay-undrained.toml").read_text() == "mine"
 
 
+def test_the_synthetic_laboratory_files_are_copied_out_and_say_what_they_are(cli, tmp_path):
+    assert "synthetic-clay" in cli("examples").stdout
+    copied = cli("examples", "synthetic-clay").stdout.split()
+    assert len(copied) == 4
+    assert all((tmp_path / name).read_text().startswith("# SYNTHETIC") for name in copied)
+
+
 @pytest.mark.parametrize("name", examples())
 def test_every_example_runs_to_its_end(name):
     with resources.as_file(examples()[name]) as path:

@@ -14,6 +14,13 @@ def examples() -> dict[str, Traversable]:
     return {file.name.removesuffix(".toml"): file for file in sorted(cases, key=lambda f: f.name)}
 
 
+def file_sets() -> dict[str, list[Traversable]]:
+    """Folders of laboratory files, by name."""
+    entries = resources.files("subloading").joinpath("examples").iterdir()
+    folders = sorted((entry for entry in entries if entry.is_dir()), key=lambda f: f.name)
+    return {folder.name: sorted(folder.iterdir(), key=lambda f: f.name) for folder in folders}
+
+
 def example(name: str) -> Traversable:
     stem = name.removesuffix(".toml")
     if stem not in examples():

@@ -14,17 +14,19 @@ def command(
 ) -> None:
     """List the ready cases, or copy them out to edit."""
     from subloading.files.output import replace_files
-    from subloading.shipped import example, examples, title_of
+    from subloading.shipped import example, examples, file_sets, title_of
 
     if not names and out is None:
         width = max(map(len, examples()))
         for name, file in examples().items():
             print(f"{name:{width}}  {title_of(file)}")
         print("\nRun one: subloading run NAME. Copy one out: subloading examples NAME.")
+        print(f"Laboratory files to copy out in the same way: {', '.join(file_sets())}.")
         return
 
     folder = out or Path()
-    files = {file.name: file.read_bytes() for file in map(example, names or examples())}
+    chosen = (file_sets().get(name) or [example(name)] for name in names or examples())
+    files = {file.name: file.read_bytes() for group in chosen for file in group}
     for name, content in files.items():
         if (folder / name).is_file() and (folder / name).read_bytes() != content:
             raise OutputError(f"{folder / name} exists and differs; move it, or choose --out")
