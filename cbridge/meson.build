@@ -23,6 +23,8 @@ python.extension_module(
   install_rpath: host_machine.system() == 'darwin' ? '@loader_path' : '$ORIGIN',
   subdir: 'subloading',
 )
+# A copy lies beside the library, also in an editable install.
+configure_file(input: 'subloading.h', output: 'subloading.h', copy: true)
 python.install_sources('subloading.h', subdir: 'subloading')
 
 subdir('f90wrap')
