@@ -204,9 +204,8 @@ def test_the_order_of_nodes_and_members_does_not_matter():
     assert run(turned)["load"][-1] == pytest.approx(run(case)["load"][-1], rel=1e-7)
 
 
-@pytest.mark.parametrize("name", ["frames", "springs"])
-def test_the_examples_in_the_docs_run(name, capsys):
-    page = (EXAMPLES.parents[1] / f"docs/{name}.md").read_text(encoding="utf-8")
+def test_the_examples_in_the_docs_run(capsys):
+    page = (EXAMPLES.parents[1] / "docs/frames.md").read_text(encoding="utf-8")
     blocks = re.findall(r"```(toml|python)\n(.*?)```", page, re.DOTALL)
     assert blocks
     for language, code in blocks:

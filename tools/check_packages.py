@@ -13,6 +13,8 @@ import tempfile
 import time
 from pathlib import Path
 
+from pages import blocks, follow
+
 ROOT = Path(__file__).resolve().parents[1]
 
 # Loads a library as an FE code does, and prints its kernel and the Fortran runtime that came along.
@@ -110,6 +112,11 @@ def link_programs(env: Environment) -> None:
     require(gap < 1e-4, f"the C and the Fortran program differ by {gap} kPa")
 
 
+def follow_tutorials(env: Environment) -> None:
+    for page in sorted(ROOT.glob("docs/tutorial-*.md")):
+        follow(blocks(page), env.folder, lambda script: env.run("/bin/sh", "-ec", script))
+
+
 def check(package: str) -> None:
     with tempfile.TemporaryDirectory() as folder:
         env = Environment(Path(folder))
@@ -117,6 +124,7 @@ def check(package: str) -> None:
         run_examples(env)
         if not env.compilers:
             load_libraries(env)
+            follow_tutorials(env)
         if shutil.which("gfortran"):
             link_programs(env)
         print(env.run("subloading", "verify", "--out", "verify").splitlines()[0])
