@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from subloading import Case, Material
-from subloading.outcome import as_csv
+from subloading.files.spreadsheets import as_csv
 
 # Unlike the usual values from which a fit starts.
 CLAY = Material.from_preset("fujinomori-clay", R_cs=3.2, beta=1.8, a=40, k_a=3)

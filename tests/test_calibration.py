@@ -279,3 +279,17 @@ def test_command_resumes_after_ctrl_c_and_a_kill_and_writes_a_material(tmp_path,
     assert subloading.load_case(out / "material.toml").run().complete
     assert not (out / "checkpoint.sqlite").exists()
     assert "<i>" not in (out / "report.html").read_text()
+
+
+def test_a_creeping_soil_is_not_fitted_without_the_times_of_its_tests():
+    material = {"preset": "fujinomori-clay", "lambda_alpha": 0.003, "reference_rate": 1e-7}
+    with pytest.raises(InputError, match=r"material: .*without their times"):
+        Fit(material=material, test={"file": "any.csv"})
+
+
+def test_tests_side_by_side_in_one_table_are_both_kept(tmp_path):
+    file = tmp_path / "both.csv"
+    file.write_text("strain [%],A [kPa],B [kPa]\n0,0,0\n1,50,80\n5,90,170\n")
+    keys = {"file": file, "test": "drained", "ocr": 1}
+    tests = [keys | {"columns": {"q": name}, "p": p} for name, p in (("A", 50), ("B", 100))]
+    assert [t.peak("q") for t in Fit(material={"model": "tij"}, test=tests).trials()] == [90, 170]

@@ -14,6 +14,7 @@ from launch import require
 from one_element import SOILS, job_for, results, run, worst_error
 from subloading import load_case
 from subloading.hosts import abaqus, calculix, keywords
+from subloading.hosts.export import read_soils
 from subloading.hosts.package import Soil
 from test_hosts import HOSTS
 
@@ -158,3 +159,11 @@ def test_bad_input_gets_one_line_and_writes_nothing(case, arguments, cause, tmp_
     assert cause in done.stderr
     assert len(done.stderr.splitlines()) == 1
     assert not (tmp_path / "out").exists()
+
+
+def test_a_material_file_is_found_from_a_case_that_has_no_stages(tmp_path):
+    (tmp_path / "material.toml").write_text(CLAY + "lambda_alpha = 0.003\nreference_rate = 1e-7")
+    for initial in ("", "[initial]\np = 50"):
+        (tmp_path / "case.toml").write_text(f'[material]\nfile = "material.toml"\n{initial}')
+        (soil,) = read_soils(tmp_path / "case.toml", None, print)
+        assert (soil.material["lambda_alpha"], soil.job) == (0.003, None)

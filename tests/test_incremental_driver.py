@@ -97,7 +97,7 @@ def test_our_umat_gives_the_reference_path_in_both_layouts(folder, cli, tmp_path
         ("*TriaxialE1\n10 10 1 5.0\n-0.1", "line 3: a change of temperature"),
         ("*TriaxialE1\n10 10 1\n-0,1", "line 4: .* decimal comma"),
         ("*TriaxialE1 ?x>3\n10 10 1\n-0.1", "line 2: x is not supported"),
-        ("*Repetition\n1 5000000\n*PureCreep\n9 1 1", "more than the limit"),
+        ("*Repetition\n1 5000000\n*PureCreep\n9 1 1", "line 5: 45,000,000 is beyond the limit"),
     ],
 )
 def test_what_we_lack_is_refused_by_name_and_line(folder, steps, words):

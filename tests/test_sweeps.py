@@ -13,7 +13,7 @@ from cluster import cluster
 from simulated_tests import CLAY, clay_tests, records
 from subloading import InputError, workers
 from subloading.calibration import Fit
-from subloading.outcome import as_csv
+from subloading.files.spreadsheets import as_csv
 from subloading.sweeps import Sweep
 from subloading.sweeps.bands import band_of
 from subloading.sweeps.design import combinations

@@ -15,9 +15,9 @@ from subloading.terminal import complain
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 for _module in pkgutil.iter_modules(commands.__path__):
-    app.command(_module.name)(
-        importlib.import_module(f"{commands.__name__}.{_module.name}").command
-    )
+    if not _module.name.startswith("_"):
+        _loaded = importlib.import_module(f"{commands.__name__}.{_module.name}")
+        app.command(_module.name)(_loaded.command)
 
 
 def _print_version(asked: bool) -> None:

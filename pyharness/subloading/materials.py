@@ -44,6 +44,8 @@ class Material:
     600.0
     """
 
+    files: tuple[Path, ...] = ()  # the user's, that it was read from
+
     def __init__(self, model: str, /, **parameters: float | str) -> None:
         self._set(get_model(model), None, parameters)
 
@@ -94,6 +96,7 @@ class Material:
             material = cls.from_table(table)
         except InputError as error:
             raise error.within("material", file=file) from None
+        material.files = (Path(file),)
         return material.replace(**overrides)
 
     @staticmethod
@@ -143,6 +146,7 @@ class Material:
     def replace(self, /, **changes: float | str) -> "Material":
         material = type(self).__new__(type(self))
         material._set(self.model, self.preset, self._given | changes)
+        material.files = self.files
         return material
 
     def to_table(self) -> dict[str, float | str]:

@@ -1,7 +1,5 @@
 """What every kind of analysis gives back, and how it is saved."""
 
-import csv
-import io
 import json
 import math
 from abc import ABC, abstractmethod
@@ -11,18 +9,23 @@ from pathlib import Path
 from typing import Any, Protocol
 
 import numpy as np
-from numpy.typing import NDArray
 
 from subloading import __version__
 from subloading.errors import InputError
-from subloading.files.output import replace_files
+from subloading.files.output import Content, replace_files
 from subloading.files.schema import FORMAT_VERSION
+from subloading.files.spreadsheets import Columns, csv_blocks
 from subloading.report.content import Page
 
-Columns = Mapping[str, NDArray[Any]]
 OnProgress = Callable[[float], None]  # told the share of the work that is done
 
 FIGURE_KINDS = ("svg", "png")
+
+
+def check_figures(kinds: Sequence[str]) -> None:
+    for kind in kinds:
+        if kind not in FIGURE_KINDS:
+            raise InputError(f"figures can be {' or '.join(FIGURE_KINDS)}, not {kind!r}")
 
 
 def part_of(whole: OnProgress | None, start: float, end: float) -> OnProgress | None:
@@ -66,29 +69,38 @@ class Outcome(ABC):
     def complete(self) -> bool:
         return not self.warnings
 
+    @property
+    def status(self) -> str:
+        return "complete" if self.complete else "partial"
+
     def summary(self) -> dict[str, Any]:
         return {
             "format_version": FORMAT_VERSION,
             "subloading_version": __version__,
-            "status": "complete" if self.complete else "partial",
+            "status": self.status,
             "warnings": list(self.warnings),
             **_plain(self.details()),
         }
 
-    def save(self, folder: str | PathLike[str], figures: Sequence[str] = ()) -> Path:
+    def save(
+        self,
+        folder: str | PathLike[str],
+        figures: Sequence[str] = (),
+        *,
+        spare: Sequence[Path] = (),
+    ) -> Path:
         """Write the tables, summary.json, report.html and any figures. Returns the report's path.
 
         Nothing is replaced until all is written. Partial results move complete ones aside.
+        The files that were read are never replaced, nor are those in `spare`.
         """
         from subloading.report.page import render_page
         from subloading.report.plots import render
 
-        for kind in figures:
-            if kind not in FIGURE_KINDS:
-                raise InputError(f"figures can be {' or '.join(FIGURE_KINDS)}, not {kind!r}")
-        page = self.page()
-        files = {f"{name}.csv": as_csv(columns) for name, columns in self.tables().items()}
-        files["report.html"] = render_page(page).encode()
+        check_figures(figures)
+        page, tables = self.page(), self.tables()
+        files: dict[str, Content] = {f"{name}.csv": csv_blocks(tables[name]) for name in tables}
+        files["report.html"] = render_page(page).encode(errors="replace")
         files |= {f"{c.name}.{kind}": render(c, kind) for kind in figures for c in page.charts}
         for name, content in self.attachments().items():
             files[f"{name}.txt" if name in {*files, "summary.json"} else name] = content
@@ -98,7 +110,9 @@ class Outcome(ABC):
         folder = Path(folder)
         earlier_files, was_complete = _earlier(folder)
         keep = was_complete and not self.complete
-        replace_files(folder, files, earlier_files, keep_earlier=keep, spare=self.sources())
+        replace_files(
+            folder, files, earlier_files, keep_earlier=keep, spare=[*self.sources(), *spare]
+        )
         return folder / "report.html"
 
 
@@ -106,26 +120,6 @@ class Analysis(Protocol):
     """What a case file describes."""
 
     def run(self, on_progress: OnProgress | None = None) -> Outcome: ...
-
-
-def as_csv(columns: Columns) -> bytes:
-    """Numbers keep twelve digits, and a value that does not exist is an empty cell."""
-    stream = io.StringIO()
-    writer = csv.writer(stream, lineterminator="\n")
-    writer.writerow(map(_cell, columns))
-    rows = len(next(iter(columns.values())))
-    for start in range(0, rows, 4096):  # in blocks, to bound the memory
-        block = (values[start : start + 4096].tolist() for values in columns.values())
-        writer.writerows(zip(*(map(_cell, values) for values in block), strict=True))
-    return stream.getvalue().encode()
-
-
-def _cell(value: object) -> str:
-    if isinstance(value, float):
-        return "" if math.isnan(value) else f"{value + 0:.12g}"
-    if isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@")):
-        return f"'{value}"  # or a spreadsheet would run it as a formula
-    return str(value)
 
 
 def _plain(value: Any) -> Any:

@@ -2,10 +2,12 @@
 
 import os
 import sys
+import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor, as_completed
+from concurrent.futures import CancelledError, ThreadPoolExecutor, as_completed
 from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass
 from typing import Any, Protocol, TypeVar
 
@@ -16,6 +18,7 @@ from subloading.extras import require
 Item = TypeVar("Item")
 Value = TypeVar("Value")
 
+_stop: ContextVar[threading.Event] = ContextVar("stop")
 _CONNECT_SECONDS = 10
 _SECONDS_WITHOUT_WORKERS = 120
 _LARGEST_BATCH = 8  # calls in one Dask task; a task costs about as much as a short test
@@ -42,10 +45,12 @@ def workers(scheduler: str | None = None, jobs: int | None = None) -> Iterator[W
         raise InputError("jobs must be at least 1, and is for local cores, not for a scheduler")
     if not scheduler:
         # Threads serve, since the compiled drivers release the GIL.
-        pool = ThreadPoolExecutor(jobs or _cores())
+        stop = threading.Event()
+        pool = ThreadPoolExecutor(jobs or _cores(), initializer=lambda: _stop.set(stop))
         try:
             yield _Threads(pool)
         finally:
+            stop.set()
             pool.shutdown(cancel_futures=True)
         return
     distributed = require("distributed", "cluster", "a Dask scheduler")
@@ -55,6 +60,12 @@ def workers(scheduler: str | None = None, jobs: int | None = None) -> Iterator[W
         raise InputError(f"no Dask scheduler answers at {scheduler}: {error}") from None
     with client:
         yield _Cluster(distributed, client)
+
+
+def heed_stop(share: float = 0.0) -> None:
+    """Long work on a thread calls this now and then, since Ctrl-C reaches only the main one."""
+    if (stop := _stop.get(None)) and stop.is_set():
+        raise CancelledError
 
 
 def _cores() -> int:

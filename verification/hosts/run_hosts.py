@@ -16,7 +16,8 @@ import footing
 import one_element
 import specimen
 from subloading.files.output import replace_files
-from subloading.outcome import Columns, Outcome
+from subloading.files.spreadsheets import Columns
+from subloading.outcome import Outcome
 from subloading.report.content import Chart, Curve, Listing, Page
 
 TANGENTS = ("consistent", "continuum", "elastic")

@@ -45,13 +45,7 @@ def confidence(jacobian: Array, residuals: Array, curve: Array, trial: Array) ->
     freedom = residuals.size - count
     if freedom < 1:
         wide = np.full(count, np.inf)
-        return Confidence(
-            inverse,
-            wide,
-            wide > 0,
-            False,
-            "nothing, as there are too few points",
-        )
+        return Confidence(inverse, wide, wide > 0, False, "nothing, as there are too few points")
 
     # A sandwich estimate, in which each curve has its own first-order autoregressive noise.
     filling, linked = np.zeros((count, count)), 0.0
@@ -60,7 +54,8 @@ def confidence(jacobian: Array, residuals: Array, curve: Array, trial: Array) ->
         lagged = float(r[1:] @ r[:-1])
         link = max(lagged / max(r @ r, 1e-300), 0.0)
         link = min(link * r.size / max(r.size - 1, 1), 1.0)
-        filling += r @ r / r.size * slopes.T @ linalg.toeplitz(link ** np.arange(r.size)) @ slopes
+        linked_slopes = linalg.matmul_toeplitz(link ** np.arange(r.size), slopes)
+        filling += r @ r / r.size * slopes.T @ linked_slopes
         linked += lagged
     covariance = inverse @ filling @ inverse * residuals.size / freedom
     half_width = _quantile(freedom) * np.sqrt(np.abs(np.diag(covariance)))

@@ -8,8 +8,9 @@ from pathlib import Path
 from typing import Annotated, Any, Self
 
 import numpy as np
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import Field, model_validator
 
+from subloading import limits
 from subloading._bridge import Array
 from subloading.calibration import search
 from subloading.calibration.confidence import confidence
@@ -22,14 +23,23 @@ from subloading.calibration.space import Range, Space
 from subloading.calibration.trials import Record, StrainRange, Trial, trials_of
 from subloading.cases import load_as
 from subloading.errors import InputError, choices, shown
-from subloading.files.schema import Number, Positive, Table, one_or_more
+from subloading.files.schema import Number, Positive, Table, at_most
 from subloading.materials import Material
 from subloading.models import get_model
 from subloading.outcome import OnProgress
 from subloading.workers import Workers, workers
 
 _WEIGHED = ("q", "p", "axial_strain", "volumetric_strain", "stress_ratio")
-_NOT_FITTED = ("tolerance", "tangent", "e0", "P_a", "p_min", "split")
+_NOT_FITTED = (
+    "tolerance",
+    "tangent",
+    "e0",
+    "P_a",
+    "p_min",
+    "split",
+    "lambda_alpha",
+    "reference_rate",
+)
 _USUAL_POLISH_STEPS = 12  # for the progress bar
 
 Whole = Annotated[int, Field(strict=True, ge=0, le=100_000)]
@@ -40,7 +50,7 @@ class Search(Table):
     """The effort of the search. `starts` is from how many points it polishes."""
 
     generations: Whole = 4
-    population: Annotated[Whole, Field(ge=5)] | None = None
+    population: Annotated[int, Field(strict=True, ge=5, le=limits.POPULATION.most)] | None = None
     starts: Annotated[Whole, Field(ge=1)] = 2
     polish_steps: Annotated[Whole, Field(ge=1)] = 40
 
@@ -53,7 +63,7 @@ class Fit(Table):
     free: tuple[str, ...] | None = None
     bounds: dict[str, Bounds] = {}  # noqa: RUF012 - pydantic copies them
     weights: dict[str, Positive] = {}  # noqa: RUF012
-    tests: Annotated[tuple[Record, ...], BeforeValidator(one_or_more)] = Field(alias="test")
+    tests: Annotated[tuple[Record, ...], at_most(limits.FIT_TESTS)] = Field(alias="test")
     strain_range: StrainRange = (0.0, 1.0)
     folds: Annotated[Whole, Field(ge=2)] | None = None
     seed: Annotated[int, Field(strict=True, ge=0)] = 0
@@ -89,6 +99,10 @@ class Fit(Table):
                     f"model = {shown(name)} cannot be fitted; {choices(name, ESTIMATORS)}"
                 )
             values = Material.numbers(get_model(name), given)
+            if ((base.parameters if base else {}) | values).get("lambda_alpha"):
+                raise InputError(
+                    "a fit repeats its tests without their times; set lambda_alpha = 0"
+                )
         except InputError as error:
             raise error.within("material") from None
         return name, base.parameters if base else {}, values
@@ -97,12 +111,21 @@ class Fit(Table):
         """Reads the files. A test that a later [[test]] names again takes that one's settings."""
         needs_density = "e0" in get_model(self._stated()[0]).parameters
         found: dict[object, Trial] = {}
+        named: dict[object, Record] = {}  # by itself, and not by a wildcard
         for index, record in enumerate(self.tests):
             part = repr((record.sheet, record.rows, record.where))
             try:
+                limits.FIT_TESTS.check(len(files := record.files()))
                 for trial in trials_of(record, needs_density=needs_density, span=self.strain_range):
                     own = trial.label if record.specimen or trial.kind == "failure_points" else ""
-                    found[trial.file.resolve(), part, own] = trial
+                    key: object = trial.file.resolve(), part, own
+                    if (
+                        files == [record.file]
+                        and named.setdefault(key, record).columns != record.columns
+                    ):
+                        key = key, repr(record.columns)  # tests side by side in one table
+                    found[key] = trial
+                limits.FIT_TESTS.check(len(found))
             except InputError as error:
                 raise InputError(str(error), "test", index) from None
         labels = [trial.label for trial in found.values()]

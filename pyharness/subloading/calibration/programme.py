@@ -8,9 +8,10 @@ import numpy as np
 from subloading._bridge import Array, NativeMaterial
 from subloading.driver import Element, Leg, LegEnd, T
 from subloading.errors import InputError
-from subloading.laboratory.controls import E33, S33, VOLUME, Measure, P, Q
+from subloading.laboratory.controls import E33, S33, VOLUME, P, Q
 from subloading.laboratory.initial import Initial, prepare
 from subloading.materials import Material
+from subloading.workers import heed_stop
 
 MEASURES = {"axial_strain": E33, "volumetric_strain": VOLUME, "p": P, "q": Q, "stress_33": S33}
 
@@ -52,7 +53,7 @@ class Programme:
         element = Element(native, start.stress, start.statev)
         rows, travel, problem, collapsed = [element.row[None]], [np.zeros(1)], "", False
         for i, leg in enumerate(self.legs):
-            result = element.follow(_refined(leg) if exact else leg)
+            result = element.follow(_refined(leg) if exact else leg, heed_stop)
             rows.append(result.rows)
             travel.append(self._travel(i, result.rows[:, T]))
             if result.end != LegEnd.DONE:
@@ -61,7 +62,7 @@ class Programme:
                 problem = "" if collapsed else f"it stops short: {cause}"
                 break
         table = np.concatenate(rows)
-        columns = {name: _of(measure, table) for name, measure in MEASURES.items()}
+        columns = {name: measure.of(table) for name, measure in MEASURES.items()}
         columns["stress_ratio"] = columns["q"] / columns["p"]
         return Simulation(columns | {"travel": np.concatenate(travel)}, problem, collapsed)
 
@@ -70,10 +71,6 @@ class Programme:
             ratio = self.levels[leg + 1] / self.levels[leg]
             share = np.log1p(share * (ratio - 1)) / np.log(ratio)
         return np.asarray(self.marks[leg] + share * (self.marks[leg + 1] - self.marks[leg]))
-
-
-def _of(measure: Measure, rows: Array) -> Array:
-    return np.asarray(measure.of(rows))
 
 
 def _refined(leg: Leg) -> Leg:

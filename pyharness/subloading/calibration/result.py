@@ -15,9 +15,10 @@ from subloading.calibration.objective import predicted
 from subloading.calibration.programme import Programme, Simulation
 from subloading.calibration.space import INDICES, MOST_SWELLING, Space
 from subloading.calibration.trials import Trial
+from subloading.files.spreadsheets import Columns
 from subloading.laboratory.measured import Misfit
 from subloading.materials import Material
-from subloading.outcome import Columns, Outcome
+from subloading.outcome import Outcome
 from subloading.readings.units import known
 from subloading.report.content import Page
 from subloading.workers import Lost, Workers

@@ -1,19 +1,12 @@
-import sys
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from subloading.commands.run import EXIT_PARTIAL
-from subloading.errors import InputError
+from subloading.commands._shared import Figures, Jobs, Scheduler, Task
+from subloading.terminal import complain
 
 EXIT_INTERRUPTED = 130
-
-Figures = Annotated[list[str] | None, typer.Option(help="Also save each figure, as svg or png.")]
-Scheduler = Annotated[
-    str | None, typer.Option(help="Address of a Dask scheduler, such as tcp://127.0.0.1:8786.")
-]
-Jobs = Annotated[int | None, typer.Option(help="Local cores to use; by default all.", min=1)]
 
 
 def command(
@@ -30,40 +23,21 @@ def command(
 ) -> None:
     """Fit a model to laboratory tests, and write material.toml and report.html."""
     from subloading.calibration import load_fit
-    from subloading.progress import progress
+    from subloading.calibration.result import MATERIAL_FILE
+    from subloading.files.output import check_folder
 
-    folder = out or Path("out", fit.name.removesuffix(".toml"))
-    kinds, described = figure_kinds(figures), load_fit(fit)
+    task, described = Task(fit, out, figures), load_fit(fit)
     described = described.model_copy(update={"folds": folds or described.folds})
-    checkpoint = folder / "checkpoint.sqlite"
-    if (folder / "material.toml").resolve() in map(Path.resolve, [fit, *described.sources()]):
-        raise InputError(
-            f"{folder / 'material.toml'} is an input of this fit; choose another --out"
-        )
-    if checkpoint.is_file():
-        print(f"Going on from {checkpoint}", file=sys.stderr)
+    checkpoint = task.folder / "checkpoint.sqlite"
     try:
-        with progress("Fitting") as show:
+        with task.running("Fitting") as show:
+            check_folder(task.folder, [MATERIAL_FILE], [fit, *described.sources()])
+            if checkpoint.is_file():
+                complain(f"Going on from {checkpoint}")
             outcome = described.run(show, scheduler=scheduler, jobs=jobs, checkpoint=checkpoint)
-        report = outcome.save(folder, kinds)
-    except InputError as error:
-        raise error.within(file=fit) from None
+        task.save(outcome)
     except KeyboardInterrupt:
-        print("Stopped. The same command goes on from here.", file=sys.stderr)
+        complain("Stopped. The same command goes on from here.")
         raise typer.Exit(EXIT_INTERRUPTED) from None
     checkpoint.unlink(missing_ok=True)
-    print(*outcome.remarks(), sep="\n")
-    print(f"Material: {(folder / 'material.toml').resolve()}\nReport: {report.resolve()}")
-    if not outcome.complete:
-        print(f"{fit}: partial results.", *outcome.warnings, sep="\n", file=sys.stderr)
-        raise typer.Exit(EXIT_PARTIAL)
-
-
-def figure_kinds(figures: list[str] | None) -> list[str]:
-    """Checked before the long work, and not after it."""
-    from subloading.outcome import FIGURE_KINDS
-
-    kinds = [kind.strip().lower() for given in figures or () for kind in given.split(",")]
-    for kind in set(kinds) - set(FIGURE_KINDS):
-        raise InputError(f"figures can be {' or '.join(FIGURE_KINDS)}, not {kind!r}")
-    return kinds
+    task.conclude(outcome, f"Material: {(task.folder / MATERIAL_FILE).resolve()}")

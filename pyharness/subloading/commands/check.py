@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from subloading.errors import InputError, choices, shown
+from subloading.terminal import say
 
 if TYPE_CHECKING:
     from subloading._bridge import Array
@@ -31,7 +32,7 @@ def command(
         for finding in audit(material, stress, statev):
             failed += finding.verdict == "FAIL"
             line = f"{name:{width}}  {finding.check:24}  {finding.verdict:6}  {finding.detail}"
-            print(line, flush=True)
+            say(line)
     print(f"{failed} check(s) failed." if failed else "All checks passed.")
     if failed:
         raise typer.Exit(EXIT_FAULTS)

@@ -1,4 +1,3 @@
-import sys
 from contextlib import ExitStack
 from importlib import resources
 from pathlib import Path
@@ -7,6 +6,7 @@ from typing import Annotated
 import typer
 
 from subloading.errors import InputError
+from subloading.terminal import complain
 
 
 def command(
@@ -41,7 +41,7 @@ def command(
             if not case.is_file() and str(case) in examples():
                 case = stack.enter_context(resources.as_file(examples()[str(case)]))
             show = stack.enter_context(progress("Running the test"))
-            soils = [*read_soils(case, name, lambda line: print(line, file=sys.stderr), show)]
+            soils = [*read_soils(case, name, complain, show)]
 
     out = out or Path("out", host)
     folders = [out / f"run-{n + 1}" for n in range(len(soils))] if len(soils) > 1 else [out]

@@ -1,10 +1,10 @@
-import sys
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
 from subloading.errors import InputError
+from subloading.terminal import complain, say
 
 
 def command(
@@ -26,10 +26,10 @@ def command(
     unread = 0
     for described in [LaboratoryFile(**(keys | {"file": file})) for file in files]:
         try:
-            print("\n".join(account(described)).rstrip(), end="\n\n" if len(files) > 1 else "\n")
+            say("\n".join(account(described)).rstrip() + "\n" * (len(files) > 1))
         except InputError as error:
             hint = " (here: --set 'KEY = VALUE')" * (" = " in error.problem)
-            print(f"error: {error}{hint}", file=sys.stderr)
+            complain(f"error: {error}{hint}")
             unread += 1
     if unread:
         raise typer.Exit(2)

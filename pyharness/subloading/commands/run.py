@@ -1,13 +1,11 @@
-import sys
 from importlib import resources
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from subloading.commands._shared import Figures, Task
 from subloading.errors import InputError
-
-EXIT_PARTIAL = 3
 
 
 def command(
@@ -18,9 +16,7 @@ def command(
     out: Annotated[
         Path | None, typer.Option(help="Folder for the results; by default out/CASE.")
     ] = None,
-    figures: Annotated[
-        list[str] | None, typer.Option(help="Also save each figure, as svg or png.")
-    ] = None,
+    figures: Figures = None,
     umat: Annotated[
         Path | None,
         typer.Option(help="For a folder: the UMAT to run, as Fortran source or a library."),
@@ -29,7 +25,6 @@ def command(
     """Run a case, and write results.csv, summary.json and report.html."""
     from subloading.cases import load_case
     from subloading.outcome import Analysis
-    from subloading.progress import progress
     from subloading.shipped import examples
 
     analysis: Analysis
@@ -44,17 +39,8 @@ def command(
             analysis = load_case(path)
     else:
         analysis = load_case(case)
-    with progress("Running") as show:
-        try:
-            outcome = analysis.run(show)
-        except InputError as error:
-            raise error.within(file=case) from None
-
-    kinds = [kind.strip().lower() for given in figures or () for kind in given.split(",")]
-    report = outcome.save(out or Path("out", case.name.removesuffix(".toml")), kinds)
-    for line in outcome.remarks():
-        print(line)
-    print(f"Report: {report.resolve()}")
-    if not outcome.complete:
-        print(f"{case}: partial results.", *outcome.warnings, file=sys.stderr)
-        raise typer.Exit(EXIT_PARTIAL)
+    task = Task(case, out, figures)
+    with task.running("Running") as show:
+        outcome = analysis.run(show)
+    task.save(outcome)
+    task.conclude(outcome)

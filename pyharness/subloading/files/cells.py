@@ -8,6 +8,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
+from subloading import limits
 from subloading.errors import InputError
 
 _GROUPS = r"[1-9]\d{0,2}(?:[,.' ]\d{3})+(?:[.,]\d+)?"
@@ -71,6 +72,7 @@ def split_text(text: str) -> tuple[list[Row], str | None]:
 def _records(text: str) -> Iterator[tuple[int, str]]:
     """Lines with their numbers. A quoted cell may run over a few of them."""
     lines, i = text.split("\n"), 0
+    limits.LINE_LENGTH.check(max(map(len, lines)))
     while i < len(lines):
         last = i
         if lines[i].count('"') % 2 and re.search(r'(^|[,;\t|]) *"([^"]|"")*$', lines[i]):

@@ -3,12 +3,14 @@
 import re
 import tomllib
 import warnings
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated, Any
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 from pydantic_core import ErrorDetails
 
+from subloading import limits
 from subloading.errors import InputError, InputWarning, choices, shown
 from subloading.files.text import read_text
 
@@ -16,10 +18,13 @@ FORMAT_VERSION = 1
 
 Number = Annotated[float, Field(strict=True, allow_inf_nan=False, ge=-1e15, le=1e15)]
 Positive = Annotated[float, Field(strict=True, allow_inf_nan=False, gt=0, le=1e15)]
-Count = Annotated[int, Field(strict=True, ge=1, le=1_000_000)]
+Count = Annotated[int, Field(strict=True, ge=1, le=limits.STEPS.most)]
 Flag = Annotated[bool, Field(strict=True)]
 Six = Annotated[tuple[Number, ...], Field(min_length=6, max_length=6)]
 
+_LONG_KEY = re.compile(
+    rf"""\.(?:[ \t]*+(?:[\w-]++|"[^"\n]*+"|'[^'\n]*+')[ \t]*+\.){{{limits.NESTING.most}}}"""
+)
 _RULES = {
     "float_type": "must be a number",
     "finite_number": "must be a finite number",
@@ -33,7 +38,7 @@ _RULES = {
     "greater_than": "must be above {gt:g}",
     "greater_than_equal": "must be at least {ge:g}",
     "less_than": "must be below {lt:g}",
-    "less_than_equal": "must be at most {le:g}",
+    "less_than_equal": "must be at most {le:.10g}",
     "too_short": "must have at least {min_length} entries",
     "too_long": "must have at most {max_length} entries",
     "none_required": "is not a key of this test",
@@ -41,7 +46,17 @@ _RULES = {
 }
 
 
-def one_or_more(value: object) -> object:
+def at_most(limit: limits.Limit) -> BeforeValidator:
+    """For a list of tables: counts them before any is read. One table may stand for a list."""
+
+    def counted(value: object) -> object:
+        limit.check(len(tables := one_or_more(value)))
+        return tables
+
+    return BeforeValidator(counted)
+
+
+def one_or_more(value: object) -> Sequence[object]:
     """Lets a single value or table stand where a list is expected."""
     return value if isinstance(value, list | tuple) else [value]
 
@@ -96,13 +111,24 @@ def _translated(table: type[Table], error: ErrorDetails) -> InputError:
     return InputError(f"{key} = {shown(error['input'])} {rule}")
 
 
+def _descend(value: dict[str, Any] | list[Any], levels: int) -> None:
+    if levels < 0:
+        raise RecursionError
+    for inner in value.values() if isinstance(value, dict) else value:
+        if isinstance(inner, dict | list):
+            _descend(inner, levels - 1)
+
+
 def read_toml(path: Path) -> dict[str, Any]:
     """The tables of a case or material file whose format this version can read."""
-    text, encoding = read_text(path)
+    text, encoding = read_text(path, limit=limits.CASE_BYTES)
     try:
+        if _LONG_KEY.search(text):  # on which tomllib takes time and memory by the square
+            raise RecursionError
         document = tomllib.loads(text)
+        _descend(document, limits.NESTING.most)
     except RecursionError:
-        raise InputError("is nested too deeply", file=path) from None
+        raise InputError(f"is nested beyond {limits.NESTING}", file=path) from None
     except ValueError as error:
         at = re.search(r"at line (\d+)", str(error))
         line = f": {text.split(chr(10))[int(at[1]) - 1].strip()[:80]}" if at else ""

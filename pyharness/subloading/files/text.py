@@ -2,12 +2,12 @@
 
 import codecs
 import itertools
+import os
 import re
 from pathlib import Path
 
+from subloading import limits
 from subloading.errors import InputError, shown
-
-MAX_BYTES = 200 * 2**20
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -19,21 +19,23 @@ _MARKS = (
 _OTHER_CODE_PAGES = ["cp1251", "cp1253", "gb18030", "cp949", "cp950", "euc_jp", "cp932"]
 
 
-def read_bytes(path: Path) -> bytes:
+def read_bytes(path: Path, limit: limits.Limit = limits.TABLE_BYTES) -> bytes:
     try:
         with path.open("rb") as stream:
-            data = stream.read(MAX_BYTES + 1)
+            size = os.fstat(stream.fileno()).st_size  # 0 for a pipe
+            data = stream.read(limit.most + 1) if size <= limit.most else b""
     except (OSError, ValueError) as error:
         cause = getattr(error, "strerror", error)
         raise InputError(f"cannot be read: {cause}", file=path) from None
-    if len(data) > MAX_BYTES:
-        raise InputError(f"is larger than the limit of {MAX_BYTES // 2**20} MB", file=path)
+    limit.check(max(size, len(data)), file=path)
     return data
 
 
-def read_text(path: Path, encoding: str | None = None) -> tuple[str, str]:
+def read_text(
+    path: Path, encoding: str | None = None, limit: limits.Limit = limits.TABLE_BYTES
+) -> tuple[str, str]:
     """The text, with plain line ends, and the encoding in which it was read."""
-    data = read_bytes(path)
+    data = read_bytes(path, limit)
     encoding = encoding or _encoding(data)
     try:
         text = data.decode(encoding)
@@ -45,7 +47,9 @@ def read_text(path: Path, encoding: str | None = None) -> tuple[str, str]:
     if "\0" in text:
         raise InputError("is not a text file", file=path)
     text = text.lstrip("\ufeff").rstrip("\x1a")  # a second mark; the old end-of-file character
-    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n"), encoding
+    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    limits.LINES.check(text.count("\n"), file=path)
+    return text, encoding
 
 
 def _encoding(data: bytes) -> str:
@@ -71,7 +75,8 @@ def _encoding(data: bytes) -> str:
 def _is_shift_jis(data: bytes) -> bool:
     """Kana, Greek letters and the common kanji all start with a byte from 0x81 to 0x98."""
     text = _decoded(data, "cp932") or ""
-    leads = [(c.encode("cp932", "replace")[0] if c > "\x7f" else 0) for c in text]
+    sample = re.sub(r"[\0-\x7f]+", " ", text)[:100_000]
+    leads = [(c.encode("cp932", "replace")[0] if c > "\x7f" else 0) for c in sample]
     common = [0x81 <= lead <= 0x98 for lead in leads]
     if 2 * sum(common) <= sum(map(bool, leads)):
         return False
@@ -84,7 +89,7 @@ def _other_script(data: bytes) -> str | None:
         from charset_normalizer import from_bytes
     except ImportError:
         return None
-    words = b" ".join(re.findall(rb"[\x40-\x7e]*[\x80-\xff][\x40-\xff]*", data[:100_000]))
+    words = b" ".join(w for w in re.findall(rb"[\x40-\xff]+", data[:100_000]) if not w.isascii())
     best = from_bytes(words, cp_isolation=_OTHER_CODE_PAGES).best()
     return best.encoding if best and _decoded(data, best.encoding) is not None else None
 

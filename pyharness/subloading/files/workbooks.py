@@ -1,13 +1,19 @@
 """The sheets of a workbook (xlsx, xls, xlsb, ods) as rows of cells."""
 
 import io
+import re
+import zipfile
+import zlib
 from pathlib import Path
 
+from subloading import limits
 from subloading.errors import InputError
 from subloading.extras import require
 from subloading.files.cells import Row, tidy
 
 _SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_SHEET = re.compile(r"xl/worksheets/[^/]+\.xml")
+_FILLED_CELL = re.compile(rb' r="([A-Z]{1,3})(\d{1,9})"[^<>/]*>')
 
 
 def is_workbook(data: bytes) -> bool:
@@ -17,6 +23,8 @@ def is_workbook(data: bytes) -> bool:
 
 def read_sheets(data: bytes, path: Path) -> dict[str, list[Row]]:
     calamine = require("python_calamine", "files", "reading a workbook", path)
+    if data.startswith(_SIGNATURES[0]):
+        _check_size(data)
     try:
         book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(data))
         grids = {
@@ -30,6 +38,25 @@ def read_sheets(data: bytes, path: Path) -> dict[str, list[Row]]:
         for name, grid in grids.items()
     }
     return {name: [row for row in rows if row.cells] for name, rows in sheets.items()}
+
+
+def _check_size(data: bytes) -> None:
+    """A small archive can hold much, and one far cell makes the reader lay out all before it."""
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            limits.UNZIPPED_BYTES.check(sum(part.file_size for part in archive.infolist()))
+            sheets = (name for name in archive.namelist() if _SHEET.fullmatch(name))
+            limits.CELLS.check(sum(_cells_spanned(archive.read(name)) for name in sheets))
+    except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError) as error:
+        raise InputError(f"cannot be read as a workbook: {error}") from None
+
+
+def _cells_spanned(sheet: bytes) -> int:
+    places = (match.groups() for match in _FILLED_CELL.finditer(sheet))
+    rows, last = 0, b""
+    for letters, row in places:
+        rows, last = max(rows, int(row)), max(last, letters.rjust(3))
+    return rows * sum(26**i * (letter - 64) for i, letter in enumerate(last.strip()[::-1]))
 
 
 def _text(cell: object) -> str:

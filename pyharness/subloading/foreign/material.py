@@ -6,17 +6,16 @@ from typing import Annotated, Any, Self
 import numpy as np
 from pydantic import BeforeValidator, Field, model_validator
 
+from subloading import limits
 from subloading._bridge import Array
 from subloading.errors import InputError, shown
 from subloading.files.schema import Table, one_or_more
 from subloading.materials import Material
 from subloading.models import Family, Model, Quantity
 
-MAX_VALUES = 10_000  # of PROPS, and of STATEV
-
 Values = Annotated[
     tuple[Annotated[float, Field(strict=True, allow_inf_nan=False)], ...],
-    Field(max_length=MAX_VALUES),
+    Field(max_length=limits.UMAT_VALUES.most),
 ]
 
 
@@ -29,7 +28,7 @@ class ForeignUmat(Table):
     ) = None
     props: Values
     statev: Values = ()
-    nstatv: Annotated[int, Field(strict=True, ge=0, le=MAX_VALUES)] | None = None
+    nstatv: Annotated[int, Field(strict=True, ge=0, le=limits.UMAT_VALUES.most)] | None = None
     name: Annotated[str, Field(max_length=80)] = "MATERIAL"  # CMNAME
     symbol: str = "umat_"
 
@@ -61,7 +60,7 @@ class ForeignMaterial(Material):
         state = [Quantity(slot, f"statev_{slot}", "", "") for slot in range(1, count + 1)]
         title = f"The UMAT in {', '.join(path.name for path in self.umat.files)}"
         self.model = Model(0, "umat", title, Family.SOIL, 0, {}, {s.name: s for s in state}, 0)
-        self.preset = None
+        self.preset, self.files = None, self.umat.files
         self._given = {}
 
     @property

@@ -1,5 +1,6 @@
 """Runs a foreign UMAT in a child process, so that its STOP or crash is only reported."""
 
+import math
 import os
 import re
 import signal
@@ -7,6 +8,7 @@ import socket
 import subprocess
 import sys
 import tempfile
+import time
 from collections.abc import Callable
 from multiprocessing.connection import Connection
 from typing import Any, Self
@@ -19,6 +21,7 @@ from subloading.driver import Leg, LegEnd, LegResult, T
 from subloading.errors import InputError, SubloadingError, shown
 from subloading.foreign.building import compiled, utilities
 from subloading.foreign.material import ForeignMaterial
+from subloading.workers import heed_stop
 
 _LAST_WORDS = 400  # characters of what the UMAT printed
 
@@ -77,7 +80,7 @@ class UmatProcess:
         """Call a method of the Worker."""
         try:
             self._connection.send((name, arguments, options))
-            while self._connection.poll(None if name == "load" else self._patience):
+            while self._answers(None if name == "load" else self._patience):
                 done, answer = self._connection.recv()
                 if done:
                     return answer
@@ -92,6 +95,14 @@ class UmatProcess:
             )
             raise UmatEnded(f"the UMAT {what}{self.last_words()}") from None
         raise UmatEnded(f"the UMAT did not answer in {self._patience:g} s")
+
+    def _answers(self, patience: float | None) -> bool:
+        until = time.monotonic() + (patience or math.inf)
+        while not self._connection.poll(0.1):
+            heed_stop()
+            if time.monotonic() > until:
+                return False
+        return True
 
     def last_words(self) -> str:
         size = os.fstat(self._printed.fileno()).st_size

@@ -1,14 +1,15 @@
 """A pile, a frame or a single spring that can be run: the tables of its case file."""
 
 from abc import abstractmethod
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Annotated, ClassVar, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import Field, model_validator
 
+from subloading import limits
 from subloading.errors import InputError, choices, shown
-from subloading.files.schema import Number, Positive, Table, one_or_more
+from subloading.files.schema import Number, Positive, Table, at_most
 from subloading.frames.fields import NotNegative, word
 from subloading.frames.history import DEFAULT_TOLERANCE, History, Plan
 from subloading.frames.mechanism import check_stable
@@ -28,10 +29,9 @@ from subloading.frames.structure import (
     Section,
     Structure,
 )
-from subloading.outcome import OnProgress
+from subloading.outcome import OnProgress, part_of
 
-_Many = BeforeValidator(one_or_more)
-_MAX_PARTS = 500
+_Parts = at_most(limits.PARTS)
 Place = tuple[str | int, ...]
 
 
@@ -53,7 +53,7 @@ class Case(Table):
 
     title: str | None = None
     description: str | None = None
-    stages: Annotated[tuple[Stage, ...], _Many, Field(max_length=1000)] = Field(alias="stage")
+    stages: Annotated[tuple[Stage, ...], at_most(limits.STAGES)] = Field(alias="stage")
     tolerance: Annotated[float, Field(strict=True, ge=1e-6, le=0.1)] = DEFAULT_TOLERANCE
 
     @abstractmethod
@@ -68,6 +68,7 @@ class Case(Table):
         if not self.stages:
             raise InputError("needs at least one [[stage]]")
         mesh = self.mesh()
+        check_size([(self, mesh)])
         check_stable(mesh)
         self.plans(mesh)
         return self
@@ -81,20 +82,20 @@ class Case(Table):
         """A load beyond collapse raises nothing: see `Result.complete` and `collapse_load`."""
         mesh = self.mesh()
         plans = self.plans(mesh)
+        viscous = {spring.spring for spring in mesh.structure.springs() if spring.kind.viscous}
+        if viscous != {"bingham"} or any("push" in plan.targets for plan in plans):
+            return Result(self, self._history(mesh, plans, on_progress), None)
+        history = self._history(mesh, plans, part_of(on_progress, 0, 0.8))
+        # The same loads with the dashpots taken out tell if creep can ever end.
+        loads = [plan for plan in plans if plan.targets]
+        slow = self._history(mesh.without_dashpots(), loads, part_of(on_progress, 0.8, 1))
+        return Result(self, history, Result(self, slow, None) if slow.passages else None)
+
+    def _history(self, mesh: Mesh, plans: list[Plan], on_progress: OnProgress | None) -> History:
         dofs = [mesh.dof(gauge.node, gauge.direction) for gauge in self.gauges()]
         history = History(mesh, dofs, top_soil_springs(mesh), self.tolerance)
         history.run(plans, on_progress)
-        return Result(self, history, self._long_term(mesh, plans))
-
-    def _long_term(self, mesh: Mesh, plans: list[Plan]) -> Result | None:
-        """The same loads with the Bingham dashpots taken out, to tell if creep can ever end."""
-        viscous = {spring.spring for spring in mesh.structure.springs() if spring.kind.viscous}
-        if viscous != {"bingham"} or any("push" in plan.targets for plan in plans):
-            return None
-        dofs = [mesh.dof(gauge.node, gauge.direction) for gauge in self.gauges()]
-        history = History(mesh.without_dashpots(), dofs, top_soil_springs(mesh), self.tolerance)
-        history.run([plan for plan in plans if plan.targets], None)
-        return Result(self, history, None) if history.passages else None
+        return history
 
     def plans(self, mesh: Mesh) -> list[Plan]:
         plans: list[Plan] = []
@@ -143,6 +144,17 @@ class Case(Table):
             raise InputError("collapse = true needs a load to head for, after an earlier one")
 
 
+def check_size(runs: Iterable[tuple[Case, Mesh]]) -> None:
+    """Rows of profiles count too: a profile is kept for each stage, or three of one with cycles."""
+    cycles = rows = 0
+    for case, mesh in runs:
+        for stage in case.stages:
+            cycles += stage.cycles or 0
+            rows += stage.least_rows + mesh.assembly.body_count * (3 if stage.cycles else 1)
+        limits.FRAME_CYCLES.check(cycles)
+        limits.ROWS.check(rows)
+
+
 class Pile(Section):
     """`length` is in the ground and `free_length` above it. `axial_load` acts before stage 1."""
 
@@ -161,7 +173,7 @@ class PileCase(Case):
     stage_keys = ("push", "load", "moment", "axial_load", "ground")
 
     pile: Pile
-    layers: Annotated[tuple[Layer, ...], _Many, Field(max_length=_MAX_PARTS)] = Field(alias="layer")
+    layers: Annotated[tuple[Layer, ...], _Parts] = Field(alias="layer")
     ground: Ground | None = None
 
     def structure(self) -> Structure:
@@ -213,16 +225,10 @@ class FrameCase(Case):
     kind = "frame"
     stage_keys = ("push", "load", "factor", "ground")
 
-    nodes: Annotated[tuple[Node, ...], _Many, Field(min_length=2, max_length=_MAX_PARTS)] = Field(
-        alias="node"
-    )
-    members: Annotated[tuple[Member, ...], _Many, Field(min_length=1, max_length=_MAX_PARTS)] = (
-        Field(alias="member")
-    )
-    layers: Annotated[tuple[Layer, ...], _Many, Field(max_length=_MAX_PARTS)] = Field(
-        (), alias="layer"
-    )
-    loads: Annotated[tuple[Load, ...], _Many] = Field((), alias="load")
+    nodes: Annotated[tuple[Node, ...], _Parts, Field(min_length=2)] = Field(alias="node")
+    members: Annotated[tuple[Member, ...], _Parts, Field(min_length=1)] = Field(alias="member")
+    layers: Annotated[tuple[Layer, ...], _Parts] = Field((), alias="layer")
+    loads: Annotated[tuple[Load, ...], at_most(limits.LOADS)] = Field((), alias="load")
     control: Control | None = None
     ground: Ground | None = None
 

@@ -5,13 +5,14 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from subloading import limits
 from subloading.errors import InputError, shown
-from subloading.frames.case import Case, FrameCase, PileCase, SpringCase
+from subloading.files.spreadsheets import Columns
+from subloading.frames.case import Case, FrameCase, PileCase, SpringCase, check_size
 from subloading.frames.result import Result, stacked
-from subloading.outcome import Columns, OnProgress, Outcome
+from subloading.outcome import OnProgress, Outcome, part_of
 from subloading.report.content import Page
 
-MAX_VARIANTS = 50
 CASES: dict[str, type[Case]] = {
     "pile": PileCase,
     "node": FrameCase,
@@ -27,15 +28,13 @@ class Comparison:
 
     cases: Mapping[str, Case]
 
+    def __post_init__(self) -> None:
+        check_size((case, case.mesh()) for case in self.cases.values())
+
     def run(self, on_progress: OnProgress | None = None) -> "ComparisonResult":
-        runs: dict[str, Result] = {}
-
-        def report(share: float) -> None:
-            if on_progress:
-                on_progress((len(runs) + share) / len(self.cases))
-
-        for label, case in self.cases.items():
-            runs[label] = case.run(report)
+        runs, count = {}, len(self.cases)
+        for index, (label, case) in enumerate(self.cases.items()):
+            runs[label] = case.run(part_of(on_progress, index / count, (index + 1) / count))
         return ComparisonResult(runs)
 
 
@@ -84,10 +83,11 @@ def from_document(document: dict[str, Any]) -> Case | Comparison:
     variants = base.pop("variant", None)
     if variants is None:
         return _case(base)
-    if not (isinstance(variants, list) and all(isinstance(each, dict) for each in variants)):
+    if not (
+        variants and isinstance(variants, list) and all(isinstance(each, dict) for each in variants)
+    ):
         raise InputError("variant must be a list of tables, written [[variant]]")
-    if not 1 <= len(variants) <= MAX_VARIANTS:
-        raise InputError(f"there are {len(variants)} variants; a case can have 1 to {MAX_VARIANTS}")
+    limits.VARIANTS.check(len(variants))
     cases: dict[str, Case] = {}
     for index, variant in enumerate(variants):
         changes = dict(variant)

@@ -7,11 +7,11 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from subloading import limits
 from subloading._bridge import Array
 from subloading.errors import InputError, shown
 from subloading.files.tables import Layout, read_table
 
-MAX_POINTS = 200
 _UMAT_POINTS = 9  # as many as PROPS holds
 _LENGTHS = {"": 1.0, "m": 1.0, "cm": 1e-2, "mm": 1e-3}
 _FORCES = {"": 1.0, "kn/m": 1.0, "kn": 1.0, "n/mm": 1.0, "n/m": 1e-3, "n": 1e-3, "mn/m": 1e3}
@@ -66,8 +66,9 @@ def read_py_curve(
                 "give the positive half of the curve"
             )
         _require(np.diff(ps) >= 0, "p", ps, "must be at least", "; softening is not supported")
-        if ps[-1] <= 0 or ys.size > MAX_POINTS:
-            raise InputError(f"needs a p above 0, and at most {MAX_POINTS} points")
+        if ps[-1] <= 0:
+            raise InputError("needs a p above 0")
+        limits.CURVE_POINTS.check(ys.size)
     except InputError as error:
         raise InputError(str(error.within(file=file))) from None
     used = slice(int(ys[0] == 0), int(np.argmax(ps)) + 1)

@@ -5,15 +5,14 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Field
 
+from subloading import limits
 from subloading._bridge import Array
 from subloading.errors import InputError, choices, shown
 from subloading.files.schema import Number, Table
 
-MAX_ELEMENTS = 20_000  # in all the members together
-
-Elements = Annotated[int, Field(strict=True, ge=1, le=MAX_ELEMENTS)]
+Elements = Annotated[int, Field(strict=True, ge=1, le=limits.ELEMENTS.most)]
 NotNegative = Annotated[Number, Field(ge=0)]
-Numbers = Annotated[tuple[Number, ...], Field(max_length=10_000)]
+Numbers = tuple[Number, ...]
 
 
 class Linear(Table):

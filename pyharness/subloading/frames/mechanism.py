@@ -29,10 +29,10 @@ def check_stable(mesh: Mesh) -> None:
     for item, span in enumerate(mesh.spans, nodes):
         for node in (structure.node_index[name] for name in span.member.pinned):
             held.append((motion(item, places[node]) - motion(node, places[node]))[:2])
-        for bed in span.beds:
-            along = span.across if bed.lateral else span.along
-            ends = span.points(span.stations[bed.stations[[0, -1]]])
-            held += [along @ motion(item, end)[:2] for end in ends]
+        for lateral, along in ((True, span.across), (False, span.along)):
+            if own := [bed.stations[[0, -1]] for bed in span.beds if bed.lateral == lateral]:
+                ends = span.points(span.stations[[np.min(own), np.max(own)]])
+                held += [along @ motion(item, end)[:2] for end in ends]
 
     _, strengths, modes = np.linalg.svd(np.vstack([*held, np.zeros((size, size))]), False)
     if strengths[-1] > 1e-8:

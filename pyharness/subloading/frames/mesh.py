@@ -11,10 +11,11 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from subloading import limits
 from subloading._bridge import Array
 from subloading.calls import umat
 from subloading.errors import InputError
-from subloading.frames.fields import MAX_ELEMENTS, value_at
+from subloading.frames.fields import value_at
 from subloading.frames.solver import Action, Assembly
 from subloading.frames.springs import AT_LIMIT, Site, Spring, SpringSet, site_in
 from subloading.frames.structure import DIRECTIONS, Member, Structure
@@ -76,8 +77,7 @@ class Mesh:
         self.assembly = Assembly(structure.extent)
         self.assembly.add_bodies(np.array([(node.x, node.y) for node in structure.nodes]))
         self.spans = [self._span(member) for member in structure.members]
-        if (count := sum(span.elements for span in self.spans)) > MAX_ELEMENTS:
-            raise InputError(f"the members have {count} elements; the limit is {MAX_ELEMENTS}")
+        limits.ELEMENTS.check(sum(span.elements for span in self.spans))
         self._layered: list[tuple[Indices, Array, float]] = []  # springs, depths, share of x
         for span in self.spans:
             self._add_joints(span)
@@ -216,7 +216,7 @@ class Mesh:
         actions["load"].load.flat[self.control] = 1
         for load in self.structure.loads:
             name = f"factor_{load.pattern}"
-            action = actions.setdefault(name, self.assembly.no_action())
+            action = actions[name] = actions.get(name) or self.assembly.no_action()
             if load.node is not None:
                 action.load[self.structure.node_index[load.node]] += load.forces
                 action.movement[self.structure.node_index[load.node]] += load.movements

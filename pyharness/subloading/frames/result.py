@@ -1,5 +1,6 @@
 """What a pile, a frame or a spring did."""
 
+import itertools
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -10,11 +11,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from subloading._bridge import Array
+from subloading.files.spreadsheets import Columns
 from subloading.frames import solver, yielding
 from subloading.frames.history import History, Passage, Snapshot, watched
 from subloading.frames.profiles import member_profile, spring_curves
 from subloading.frames.solver import End
-from subloading.outcome import Columns, Outcome
+from subloading.outcome import Outcome
 from subloading.report.content import Page
 
 if TYPE_CHECKING:
@@ -112,8 +114,7 @@ class Result(Outcome):
         }.get(name, self.load)
 
     def _driven(self, passage: Passage | None) -> str:
-        for leg in [passage] * bool(passage) + self.history.passages[::-1]:
-            assert leg
+        for leg in itertools.chain([passage] if passage else [], reversed(self.history.passages)):
             for name in leg.move.targets:
                 if name == "push" or leg.change[name]:
                     return name

@@ -6,10 +6,10 @@ from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
+from subloading import limits
 from subloading.errors import InputError, shown
 from subloading.files.schema import Count, Flag, Number, Positive, Table
 
-MAX_STEPS = 1_000_000  # in a stage
 _TARGETS = ("push", "load", "moment", "axial_load", "ground", "factor")
 
 
@@ -47,7 +47,7 @@ class Stage(Table):
     factor: Annotated[float | dict[str, float] | None, BeforeValidator(_factor)] = None
     hold: Positive | None = None
     time: Positive | None = None
-    cycles: Annotated[int, Field(strict=True, ge=1, le=10_000)] | None = None
+    cycles: Annotated[int, Field(strict=True, ge=1, le=limits.CYCLES.most)] | None = None
     back_to: Number | None = None
     collapse: Flag = False
     steps: Count | None = None
@@ -55,6 +55,10 @@ class Stage(Table):
     @property
     def given(self) -> list[str]:
         return [key for key in _TARGETS if getattr(self, key) is not None]
+
+    @property
+    def least_rows(self) -> int:
+        return (self.steps or 1) * (2 * (self.cycles or 0) + 1)
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -68,8 +72,6 @@ class Stage(Table):
                 raise InputError(f"collapse = true raises loads by itself, so it takes no {key}")
         if self.back_to is not None and (self.cycles is None or len(self.given) > 1):
             raise InputError(f"back_to = {self.back_to:g} needs cycles, and a single target")
-        if (count := (self.steps or 0) * (2 * (self.cycles or 0) + 1)) > MAX_STEPS:
-            raise InputError(f"steps and cycles make {count} steps; a stage can have {MAX_STEPS}")
         return self
 
     def moves(self, targets: Mapping[str, float]) -> Iterator[Move]:

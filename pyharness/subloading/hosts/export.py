@@ -1,29 +1,29 @@
 """From a case file to a folder that is ready for an FE code."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from importlib import resources
 from pathlib import Path
 from typing import Any
 
 import jinja2
 
-from subloading.cases import load_case
+from subloading import limits
+from subloading.cases import load_as
 from subloading.errors import InputError, OutputError, choices, shown
 from subloading.files.output import replace_files
-from subloading.files.schema import read_toml
+from subloading.files.spreadsheets import as_csv
 from subloading.foreign.material import ForeignMaterial
 from subloading.hosts import abaqus, calculix, keywords, kratos, plaxis
 from subloading.hosts.job import Job, state_names
 from subloading.hosts.package import Files, Soil
 from subloading.laboratory import series
 from subloading.laboratory.case import Case
+from subloading.laboratory.setup import soil_material
 from subloading.materials import Material
 from subloading.models import Family
-from subloading.outcome import OnProgress, as_csv
+from subloading.outcome import OnProgress
 
 HOSTS = {"abaqus": abaqus, "calculix": calculix, "kratos": kratos, "plaxis": plaxis}
-MAX_INCREMENTS = 20_000  # each is a step of a deck
 
 
 def known_host(name: str) -> str:
@@ -36,49 +36,42 @@ def read_soils(
     file: Path, name: str | None, note: Callable[[str], None], on_progress: OnProgress | None = None
 ) -> list[Soil]:
     """One for each run of the case, which needs no more than a [material]."""
-    document = read_toml(file)
-    try:
+
+    def soils(document: dict[str, Any]) -> list[Soil]:
         if "pile" in document or "material" not in document:
             raise InputError(
                 "needs a [material] with a soil model; piles, frames and springs have no export"
             )
-        if "stage" not in document:
-            return _without_stages(document, name or file.stem)
-        analysis = load_case(file)
-        if not isinstance(analysis, Case | series.Series):
-            raise InputError("must be a laboratory test of a soil in three dimensions")
-        soils = []
-        for label, case in _runs(analysis).items():
+        if set(document) <= {"material", "title", "description"}:
+            return [Soil(name or file.stem, _exportable(_material(document["material"])))]
+        # Without stages, one that is never run lets the laboratory check the rest.
+        idle = {"stage": {"test": "drain", "duration": 1.0, "steps": 1}}
+        analysis, found = series.from_document(idle | document), []
+        for label, case in (
+            {"": analysis} if isinstance(analysis, Case) else analysis.cases
+        ).items():
             start = case.start()
-            soil = Soil(f"{name or file.stem} {label}".strip(), start.material, start.stress)
-            soils.append(replace(soil, job=_job(case, note, on_progress)))
-        return soils
+            material = _exportable(start.material)
+            job = _job(case, note, on_progress) if "stage" in document else None
+            found.append(Soil(f"{name or file.stem} {label}".strip(), material, start.stress, job))
+        return found
+
+    return load_as(file, soils)
+
+
+def _material(table: object) -> Material:
+    try:
+        return soil_material(table)
     except InputError as error:
-        raise error.within(file=file) from None
+        raise error.within("material") from None
 
 
-def _runs(analysis: Case | series.Series) -> dict[str, Case]:
-    return {"": analysis} if isinstance(analysis, Case) else dict(analysis.cases)
-
-
-def _without_stages(document: dict[str, Any], name: str) -> list[Soil]:
-    table = document["material"]
-    if "initial" not in document and set(document) <= {"material", "title", "description"}:
-        if not isinstance(table, dict):
-            raise InputError("must be a table, written [material]", "material")
-        try:
-            material = Material.from_table(table)
-        except InputError as error:
-            raise error.within("material") from None
-        if isinstance(material, ForeignMaterial):
-            raise InputError("names another UMAT; only our own models can be exported")
-        if material.model.family != Family.SOIL:
-            raise InputError(f"model = {shown(material.model.name)} must be a soil model here")
-        return [Soil(name, material)]
-    # A stage that is never run lets the laboratory check the rest.
-    runs = _runs(series.from_document(document | {"stage": [{"test": "drain"}]}))
-    starts = {label: case.start() for label, case in runs.items()}
-    return [Soil(f"{name} {label}".strip(), s.material, s.stress) for label, s in starts.items()]
+def _exportable(material: Material) -> Material:
+    if isinstance(material, ForeignMaterial):
+        raise InputError("names another UMAT; only our own models can be exported")
+    if material.model.family != Family.SOIL:
+        raise InputError(f"model = {shown(material.model.name)} must be a soil in three dimensions")
+    return material
 
 
 def _job(case: Case, note: Callable[[str], None], on_progress: OnProgress | None) -> Job | None:
@@ -86,8 +79,8 @@ def _job(case: Case, note: Callable[[str], None], on_progress: OnProgress | None
     for line in (*result.start.notes, *result.warnings):
         note(line)
     count = sum(len(stage.rows) - 1 for stage in result.stages)
-    if not 0 < count <= MAX_INCREMENTS:
-        note(f"There is no job: it would have {count:,} steps, not 1 to {MAX_INCREMENTS:,}.")
+    if not 0 < count <= (most := limits.JOB_STEPS.most):
+        note(f"There is no job: it would have {count:,} steps, not 1 to {most:,}.")
         return None
     job = Job.of(result)
     try:

@@ -10,10 +10,10 @@ from subloading._bridge import Array
 from subloading.calls import Update, explain, umat
 from subloading.driver import STRAIN, TIME
 from subloading.errors import InputError
+from subloading.files.spreadsheets import Columns
 from subloading.laboratory.controls import COMPONENTS
 from subloading.laboratory.result import Result
 from subloading.materials import Material
-from subloading.outcome import Columns
 
 # In two dimensions the third axis is out of the plane, or round the axis, which is axis 2.
 Shape = Literal["solid", "plane_strain", "axisymmetric"]

@@ -7,16 +7,17 @@ from pathlib import Path, PureWindowsPath
 from typing import Any, ClassVar
 
 import numpy as np
-from pydantic import Field
+from pydantic import Field, SerializeAsAny
 
+from subloading import limits
 from subloading._bridge import Array
 from subloading.calls import check_input
 from subloading.driver import DEFAULT_TOLERANCE
 from subloading.errors import InputError, shown
-from subloading.foreign.material import MAX_VALUES, ForeignMaterial
+from subloading.foreign.material import ForeignMaterial
 from subloading.incremental.lines import Lines
 from subloading.incremental.output import TO_LABORATORY, DriverResult, to_laboratory
-from subloading.incremental.steps import MAX_INCREMENTS, Step, read_step
+from subloading.incremental.steps import Step, read_step
 from subloading.laboratory.controls import E11, Measure, to_umat
 from subloading.laboratory.history import run_stages
 from subloading.laboratory.initial import Initial, Start
@@ -53,6 +54,8 @@ class Block(Stage):
 
 class _Described(Setup):
     """For the report. The files' own stress and STATEV have been checked already."""
+
+    stages: tuple[SerializeAsAny[Stage], ...] = Field(alias="stage")
 
     def _check_start(self) -> None:
         pass
@@ -95,7 +98,7 @@ def read_folder(folder: Path, umat: Path | None = None) -> DriverFolder:
     name = parameters.take("the material's name").partition("#")[0].strip()
     props = [
         parameters.numbers("a parameter")[0]
-        for _ in range(parameters.count("NPROPS", 0, MAX_VALUES))
+        for _ in range(parameters.count("NPROPS", 0, limits.UMAT_VALUES.most))
     ]
     stress, statev, notes = _conditions(conditions)
     if umat is None:
@@ -114,7 +117,7 @@ def read_folder(folder: Path, umat: Path | None = None) -> DriverFolder:
     output = PureWindowsPath(output.strip()).name
     if output.startswith("*") or not output.isprintable() or output.strip(".") == "":
         raise test.error(f"expected the output file's name, but found {shown(output)}")
-    return DriverFolder(paths, start, _blocks(test, statev.size), output, heading.strip())
+    return DriverFolder(paths, start, _blocks(test, start), output, heading.strip())
 
 
 def _conditions(lines: Lines) -> tuple[Array, Array, tuple[str, ...]]:
@@ -123,7 +126,7 @@ def _conditions(lines: Lines) -> tuple[Array, Array, tuple[str, ...]]:
         stress[i] = lines.numbers("a stress")[0]
     if "=" in lines.peek() and not re.match(r"\d+\b", lines.peek()):
         notes.append(f"{lines.path.name}: {shown(lines.take(''))} was not used; TEMP is 0.")
-    statev = np.zeros(max(1, lines.count("NSTATV", 0, MAX_VALUES)))
+    statev = np.zeros(max(1, lines.count("NSTATV", 0, limits.UMAT_VALUES.most)))
     for i in range(statev.size):
         # The program reads to the end of the file; words there are not values.
         if not re.match(r"[-+.\d]", lines.peek()):
@@ -150,8 +153,8 @@ def _ours(props: list[float], stress: Array, statev: Array, paths: tuple[Path, .
     )
 
 
-def _blocks(lines: Lines, nstatv: int) -> list[Block]:
-    blocks, increments = [], 0
+def _blocks(lines: Lines, start: Start) -> list[Block]:
+    blocks, rows, written, nstatv = [], 0, 0, start.statev.size
     while lines and not lines.peek().lower().startswith("*end"):
         steps: list[Step]
         if lines.peek().startswith(("#", "!")):
@@ -161,17 +164,22 @@ def _blocks(lines: Lines, nstatv: int) -> list[Block]:
             lines.take("")
             line, test = lines.number, "*Repetition"
             count, times = lines.numbers("the steps and the repeats", 2)
-            repeats = lines.whole(times, "the repeats", 1, MAX_INCREMENTS)
-            steps = [
-                read_step(lines, nstatv) for _ in range(lines.whole(count, "the steps", 1, 1000))
-            ]
+            repeats = lines.whole(times, "the repeats", 1, limits.ROWS.most)
+            count = lines.whole(count, "the steps", 1, limits.DRIVER_STEPS.most)
+            steps = [read_step(lines, nstatv) for _ in range(count)]
         else:
             steps, repeats = [read_step(lines, nstatv)], 1
             line, test = steps[0].line, steps[0].keyword
         # A step that ends on a condition may take far fewer than it asks for.
-        increments += repeats * sum(1 if step.leg.stops else step.leg.steps for step in steps)
-        if increments > MAX_INCREMENTS:
-            raise lines.error(f"the test has more than the limit of {MAX_INCREMENTS:,} increments")
+        sure = repeats * sum(1 if step.leg.stops else step.leg.steps for step in steps)
+        rows += start.row_weight * sure
+        for step in steps:
+            limits.ROWS.check(
+                start.row_weight * step.leg.steps, f"line {step.line}", file=lines.path
+            )
+        written += len(steps)
+        limits.ROWS.check(rows, f"line {lines.number}", file=lines.path)
+        limits.DRIVER_STEPS.check(written, f"line {lines.number}", file=lines.path)
         blocks.append(Block(test=test, line=line, repeats=repeats, parts=tuple(steps)))
     if not blocks:
         raise InputError("has no steps", file=lines.path)

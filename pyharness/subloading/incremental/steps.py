@@ -6,12 +6,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from subloading import limits
 from subloading._bridge import Array
 from subloading.driver import STATEV, STRAIN, STRESS, Leg, Stop, entry
 from subloading.errors import choices, shown
 from subloading.incremental.lines import NUMBER, Lines, as_number
 
-MAX_INCREMENTS = 5_000_000
 _INSTANT = 1e-12  # stands for a step time of 0, in which a UMAT may do nothing
 _R2, _R3, _R6 = np.sqrt([2, 3, 6])
 
@@ -57,10 +57,10 @@ def read_step(lines: Lines, nstatv: int) -> Step:
         raise lines.error("a change of temperature is not supported")
     if time < 0:
         raise lines.error(f"the time = {time:g} must not be negative")
-    steps = lines.whole(count, "the increments", 1, MAX_INCREMENTS)
+    steps = lines.whole(count, "the increments", 1, limits.ROWS.most)
     # A colon further on belongs to a comment.
     printed = as_number((rest.split() or [""])[0]) if len(common.split()) <= 4 else None
-    every = lines.whole(1 if printed is None else printed, "n after the colon", 1, MAX_INCREMENTS)
+    every = lines.whole(1 if printed is None else printed, "n after the colon", 1, limits.ROWS.most)
     leg = replace(_leg(lines, keyword), steps=steps, duration=time or _INSTANT, stops=stops)
     imposed = np.abs(leg.change[~leg.on_stress.any(axis=1)]).sum() + np.abs(leg.amplitude).sum() * (
         not leg.on_stress.any()

@@ -12,11 +12,14 @@ class Case(Setup):
 
     def run(self, on_progress: OnProgress | None = None) -> Result:
         """A stage that cannot be finished raises nothing: see `Result.complete`."""
+        return self._run(on_progress, 0)
+
+    def _run(self, on_progress: OnProgress | None, rows_taken: int) -> Result:
         start, measurements = self.start(), []
         for index, measured in enumerate(self.measured):
             try:
                 measurements.append(measured.read())
             except InputError as error:
                 raise InputError(str(error), "measured", index) from None
-        stages = run_stages(start, self.stages, self.tolerance, on_progress)
+        stages = run_stages(start, self.stages, self.tolerance, on_progress, rows_taken)
         return Result(self, start, stages, measurements)

@@ -6,6 +6,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
+from subloading import limits
 from subloading.files.schema import Positive
 from subloading.laboratory.controls import (
     E11,
@@ -119,9 +120,13 @@ class IncrementalOedometer(Consolidation):
     """
 
     test: Literal["incremental_oedometer"] = "incremental_oedometer"
-    loads: Annotated[tuple[Positive, ...], Field(min_length=1, max_length=1000)]
+    loads: Annotated[tuple[Positive, ...], Field(min_length=1, max_length=limits.LOADS.most)]
     duration: Positive = 86400.0
     rate: None = None
+
+    @property
+    def least_rows(self) -> int:
+        return 2 * len(self.loads) * (self.steps or 1)
 
     def loadings(self, specimen: Specimen) -> Iterator[Loading]:
         for number, load in enumerate(self.loads):

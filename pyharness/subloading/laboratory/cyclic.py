@@ -8,6 +8,7 @@ from typing import Annotated, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
+from subloading import limits
 from subloading._bridge import Array
 from subloading.driver import Stop
 from subloading.errors import InputError
@@ -35,6 +36,7 @@ Amplitude = Annotated[float, Field(strict=True, gt=0, le=1)]
 
 LIQUEFACTION_STRAIN = 0.05  # double amplitude; the usual criterion in cyclic triaxial tests
 
+_LEAST_ROWS_A_CYCLE = 130  # by the resolution of its three swings
 # A cycle goes up, down and back to its mean: (phase at the start, at the end, level reached).
 _SWINGS = ((0.0, 0.25, 1), (0.25, 0.75, -1), (0.75, 1.0, 0))
 
@@ -49,7 +51,7 @@ class Cyclic(Shear):
     mode: Literal["triaxial", "torsion", "simple_shear"] = "triaxial"
     constant_p: Flag = False
     rate: None = None
-    cycles: Annotated[int, Field(strict=True, ge=1, le=100_000)]
+    cycles: Annotated[int, Field(strict=True, ge=1, le=limits.CYCLES.most)]
     stress_amplitude: Positive | None = None
     strain_amplitude: Amplitude | None = None
     stop_strain: Amplitude | None = None
@@ -76,6 +78,16 @@ class Cyclic(Shear):
     @property
     def is_axisymmetric(self) -> bool:
         return self.mode == "triaxial"
+
+    @property
+    def least_rows(self) -> int:
+        stops = (
+            self.until,
+            self.stop_strain,
+            self.stop_double_amplitude,
+            self.stop_pore_pressure_ratio,
+        )
+        return (self.steps or _LEAST_ROWS_A_CYCLE) * (1 if any(stops) else self.cycles)
 
     @property
     def pair(self) -> tuple[Measure, Measure]:

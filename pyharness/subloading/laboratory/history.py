@@ -4,10 +4,12 @@ import dataclasses
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
 
+from subloading import limits
 from subloading._bridge import Array
 from subloading.driver import STRAIN, STRESS, Leg, LegEnd, LegResult, Stop, T
 from subloading.errors import InputError
@@ -19,8 +21,6 @@ from subloading.laboratory.initial import Start
 from subloading.laboratory.specimens import Drivable, element_for
 from subloading.laboratory.stages import Loading, Specimen, Stage
 from subloading.outcome import OnProgress, part_of
-
-MAX_ROWS = 5_000_000
 
 Status = Literal["complete", "stopped", "partial"]
 
@@ -39,8 +39,9 @@ class StageHistory:
     flow_at_cycle: float | None  # where the load first peaked short of its target
     elastic_stiffness: float  # of a cyclic stage's loop, at its start
     leg_rows: tuple[int, ...]  # how many rows each leg gave
+    ran_away: bool  # it ended since the soil could not bear the load
 
-    @property
+    @cached_property
     def cycles(self) -> Cycles | None:
         if isinstance(self.stage, Cyclic):
             return Cycles.of(self.stage, self.rows, self.cycle)
@@ -48,9 +49,14 @@ class StageHistory:
 
 
 def run_stages(
-    start: Start, stages: Sequence[Stage], tolerance: float, on_progress: OnProgress | None
+    start: Start,
+    stages: Sequence[Stage],
+    tolerance: float,
+    on_progress: OnProgress | None,
+    taken: int = 0,
 ) -> list[StageHistory]:
-    """Ends with the first stage that cannot be finished."""
+    """Ends with the first stage that cannot be finished. Earlier runs have `taken` so many rows."""
+    room = (limits.ROWS.most - taken) // start.row_weight
     histories: list[StageHistory] = []
     with element_for(start) as element:
         for index, stage in enumerate(stages):
@@ -59,8 +65,9 @@ def run_stages(
             report = part_of(on_progress, index / len(stages), (index + 1) / len(stages))
             try:
                 until = stops_of(stage, specimen, start)
-                history = _run(element, stage, index + 1, specimen, tolerance, until, report)
+                history = _run(element, stage, index + 1, specimen, tolerance, until, report, room)
                 histories.append(history)
+                room -= len(history.rows) - 1
             except InputError as error:
                 raise InputError(str(error), "stage", index) from None
             if histories[-1].status == "partial":
@@ -76,11 +83,16 @@ def _run(
     tolerance: float,
     until: Sequence[Stop],
     report: OnProgress | None,
+    room: int,
 ) -> StageHistory:
     rows, cycle, messages = [element.row[None]], [np.zeros(1)], specimen.notes
     status: Status = "complete"
-    flow_at, elastic, count = None, math.nan, 0
+    flow_at, elastic, ran_away = None, math.nan, False
     for loading in stage.loadings(specimen):
+        if room <= 0:
+            status = "partial"
+            messages.append(f"{limits.ROWS} was reached.")
+            break
         before, (first, last) = element.row, loading.cycles
         stops = [*loading.leg.stops, *until]
         leg = dataclasses.replace(loading.leg, tolerance=tolerance, stops=stops)
@@ -89,7 +101,7 @@ def _run(
         result = element.follow(leg, part_of(report, *loading.span))
         rows.append(result.rows)
         cycle.append(first + result.rows[:, T] * (last - first))
-        count += len(result.rows)
+        room -= len(result.rows)
 
         reached = first + element.row[T] * (last - first)
         if flow_at is None and result.jump_at is not None:
@@ -98,9 +110,8 @@ def _run(
         elif flow_at is None and result.end == LegEnd.LIMIT:
             flow_at = reached
         status, message = _ending(stage, loading, result, before, element.row, reached)
-        if status == "complete" and count > MAX_ROWS:
-            status, message = "partial", f"the limit of {MAX_ROWS:,} rows was reached."
         if status != "complete":
+            ran_away = result.end == LegEnd.LIMIT
             messages.append(message)
             break
 
@@ -126,6 +137,7 @@ def _run(
         flow_at if isinstance(stage, Cyclic) else None,
         elastic,
         tuple(map(len, rows[1:])),
+        ran_away,
     )
 
 

@@ -1,5 +1,6 @@
 """The state in which a specimen starts."""
 
+import math
 from dataclasses import dataclass
 from typing import Annotated, Self
 
@@ -13,6 +14,8 @@ from subloading.files.schema import Number, Positive, Six, Table
 from subloading.foreign.material import ForeignMaterial
 from subloading.laboratory.controls import to_umat
 from subloading.materials import Material
+
+_STATE_IN_A_ROW = 50
 
 
 class Initial(Table):
@@ -44,6 +47,11 @@ class Start:
     statev: Array
     void_ratio: float  # NaN if it is not known
     notes: tuple[str, ...]
+
+    @property
+    def row_weight(self) -> int:
+        """How many times a row of results counts against their limit."""
+        return max(1, math.ceil(self.statev.size / _STATE_IN_A_ROW))
 
     @property
     def is_viscous(self) -> bool:
@@ -95,11 +103,16 @@ def _with_density(material: Material, initial: Initial) -> tuple[Material, tuple
     name = "e0" if "e0" in material.model.parameters else "F0"
     key = initial.one_of("ocr", "void_ratio", required=False) if name == "e0" else "ocr"
     value = getattr(initial, key) if key else None
+    notes = []
+    if name == "F0" and initial.void_ratio:
+        notes.append(
+            "This model does not know the void ratio: it only gives the column void_ratio. "
+            "The density is set by ocr, or by the material's F0."
+        )
     if value is None:
-        unset = not material.parameters.get(name)
-        return material, (
-            "No density was given, so the soil starts normally consolidated.",
-        ) * unset
+        if not material.parameters.get(name):
+            notes.append("No density was given, so the soil starts normally consolidated.")
+        return material, tuple(notes)
     if material.given.get(name):
         raise InputError(f"{key} = {value:g} and the material's {name} exclude each other")
-    return material.replace(**{name: -value if key == "ocr" else value}), ()
+    return material.replace(**{name: -value if key == "ocr" else value}), tuple(notes)

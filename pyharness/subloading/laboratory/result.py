@@ -10,6 +10,7 @@ import numpy as np
 
 from subloading._bridge import Array
 from subloading.errors import choices
+from subloading.files.spreadsheets import Columns
 from subloading.laboratory.columns import for_plots, tabulate
 from subloading.laboratory.history import StageHistory
 from subloading.laboratory.initial import Start
@@ -17,7 +18,7 @@ from subloading.laboratory.measured import Measurement, Misfit
 from subloading.laboratory.setup import Setup
 from subloading.laboratory.stages import Consolidation
 from subloading.laboratory.tabulated import Tabulated
-from subloading.outcome import Columns, Outcome
+from subloading.outcome import Outcome
 from subloading.report.content import Page
 
 _HEADLINE = ("axial_strain", "volumetric_strain", "p", "q", "pore_pressure", "void_ratio")
@@ -103,7 +104,11 @@ class Result(Outcome):
 
     def sources(self) -> list[Path]:
         stages = [stage.file for stage in self.case.stages if isinstance(stage, Tabulated)]
-        return [*stages, *(measured.file for measured in self.case.measured)]
+        return [
+            *self.case.material.files,
+            *stages,
+            *(measured.file for measured in self.case.measured),
+        ]
 
     def tables(self) -> dict[str, Columns]:
         parts = [
@@ -171,8 +176,8 @@ def cyclic_summary(stage: StageHistory) -> dict[str, Any]:
         return {}
     flow = stage.flow_at_cycle
     liquefied = cycles.until_double_amplitude()
-    if liquefied is None and flow is not None and stage.status == "partial":
-        liquefied = float(cycles.cycle[-1])  # the strain ran away
+    if liquefied is None and stage.ran_away:
+        liquefied = float(cycles.cycle[-1])
     return {
         "cycles": cycles.cycle[-1],
         "cycles_to_5_percent_double_amplitude": liquefied,

@@ -10,14 +10,14 @@ from typing import Any
 
 import numpy as np
 
+from subloading import limits
 from subloading.errors import InputError, shown
+from subloading.files.spreadsheets import Columns
 from subloading.laboratory.case import Case
 from subloading.laboratory.result import Result
 from subloading.laboratory.studies import studies
-from subloading.outcome import Columns, OnProgress, Outcome, part_of
+from subloading.outcome import OnProgress, Outcome, part_of
 from subloading.report.content import Page
-
-MAX_RUNS = 500
 
 # Keys whose one value is a list.
 _VECTORS = ("stress", "change", "loads", "props", "statev", "source", "rows")
@@ -29,14 +29,16 @@ class Series:
 
     cases: Mapping[str, Case]
 
+    def __post_init__(self) -> None:
+        limits.SERIES.check(len(self.cases))
+        limits.ROWS.check(sum(case.least_rows for case in self.cases.values()))
+
     def run(self, on_progress: OnProgress | None = None) -> "SeriesResult":
-        count = len(self.cases)
-        return SeriesResult(
-            {
-                label: case.run(part_of(on_progress, index / count, (index + 1) / count))
-                for index, (label, case) in enumerate(self.cases.items())
-            }
-        )
+        runs, count, taken = {}, len(self.cases), 0
+        for index, (label, case) in enumerate(self.cases.items()):
+            run = case._run(part_of(on_progress, index / count, (index + 1) / count), taken)
+            runs[label], taken = run, taken + run.start.row_weight * len(run["stage"])
+        return SeriesResult(runs)
 
 
 @dataclass(frozen=True)
@@ -68,7 +70,7 @@ class SeriesResult(Outcome):
     def details(self) -> dict[str, Any]:
         return {
             "runs": [
-                {"label": label, "status": run.summary()["status"], **run.details()}
+                {"label": label, "status": run.status, **run.details()}
                 for label, run in self.runs.items()
             ]
         }
@@ -104,8 +106,7 @@ def from_document(document: dict[str, Any]) -> Case | Series:
     if 0 in lengths or (how == "together" and len(set(lengths)) > 1):
         sizes = ", ".join(f"{key} has {n}" for (_, key), n in zip(places, lengths, strict=True))
         raise InputError(f'lists need the same number of values, or series = "grid": {sizes}')
-    if (count := math.prod(lengths) if how == "grid" else lengths[0]) > MAX_RUNS:
-        raise InputError(f"the lists make {count} runs; a series can have {MAX_RUNS}")
+    limits.SERIES.check(count := math.prod(lengths) if how == "grid" else lengths[0])
 
     if labels is not None and not (isinstance(labels, list) and len(labels) == count):
         raise InputError(

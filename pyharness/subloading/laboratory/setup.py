@@ -4,9 +4,10 @@ from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, Field, PlainSerializer, SerializeAsAny, model_validator
 
+from subloading import limits
 from subloading.driver import DEFAULT_TOLERANCE
 from subloading.errors import InputError, choices, shown
-from subloading.files.schema import Count, Flag, Table, one_or_more
+from subloading.files.schema import Count, Flag, Table, at_most, one_or_more
 from subloading.foreign.material import ForeignMaterial
 from subloading.laboratory import consolidation, holds, paths, shearing
 from subloading.laboratory.columns import LABELS
@@ -44,7 +45,7 @@ TESTS: dict[str, type[Stage]] = {
 }
 
 
-def _material(value: object) -> Material:
+def soil_material(value: object) -> Material:
     if not isinstance(value, dict | Material):
         raise InputError(f"{shown(value)} must be a table, written [material]")
     if isinstance(value, dict) and value.keys() & {"library", "source", "props"}:
@@ -83,7 +84,9 @@ class Soil(Table):
     """A material in its initial state."""
 
     material: Annotated[
-        Material, BeforeValidator(_material), PlainSerializer(lambda material: material.to_table())
+        Material,
+        BeforeValidator(soil_material),
+        PlainSerializer(lambda material: material.to_table()),
     ]
     initial: Initial = Field(default_factory=Initial)
 
@@ -102,10 +105,10 @@ class Setup(Soil):
     description: str | None = None
     stages: Annotated[
         tuple[Annotated[SerializeAsAny[Stage], BeforeValidator(_stage)], ...],
-        BeforeValidator(one_or_more),
+        at_most(limits.STAGES),
     ] = Field(alias="stage")
-    measured: Annotated[tuple[Measured, ...], BeforeValidator(one_or_more)] = ()
-    plots: Annotated[tuple[Plot, ...], BeforeValidator(one_or_more)] = Field((), alias="plot")
+    measured: Annotated[tuple[Measured, ...], at_most(limits.PLOTS)] = ()
+    plots: Annotated[tuple[Plot, ...], at_most(limits.PLOTS)] = Field((), alias="plot")
     tolerance: Annotated[float, Field(strict=True, ge=0, le=1e-2)] = DEFAULT_TOLERANCE
 
     @model_validator(mode="after")
@@ -129,8 +132,13 @@ class Setup(Soil):
             self._check_stage("stage", measured.stage or 1, "measured", index)
         return self
 
+    @property
+    def least_rows(self) -> int:
+        return self.start().row_weight * sum(stage.least_rows for stage in self.stages)
+
     def _check_start(self) -> None:
         start = self.start()
+        limits.ROWS.check(self.least_rows)
         for index, stage in enumerate(self.stages):
             problem = None
             if start.is_viscous and not stage.is_timed:

@@ -87,6 +87,11 @@ class Stage(Table):
         return None
 
     @property
+    def least_rows(self) -> int:
+        """As many as it is known to need before it runs."""
+        return self.steps or 1
+
+    @property
     def is_timed(self) -> bool:
         return bool(self.duration or self.rate)
 

@@ -6,12 +6,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from subloading.files.spreadsheets import Columns
 from subloading.laboratory.controls import E11, E22, E33, LATERAL, S33
 from subloading.laboratory.cyclic import Cyclic
 from subloading.laboratory.history import StageHistory
 from subloading.laboratory.paths import Probe
 from subloading.laboratory.result import Result, cyclic_summary
-from subloading.outcome import Columns
 from subloading.report.content import Chart, Curve
 
 Runs = Mapping[str, Result]

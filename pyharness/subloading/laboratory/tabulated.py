@@ -8,6 +8,7 @@ from typing import Literal
 
 import numpy as np
 
+from subloading import limits
 from subloading._bridge import Array
 from subloading.errors import InputError, shown
 from subloading.files.tables import Column, Layout, NumberTable, read_table
@@ -55,6 +56,7 @@ class Tabulated(Stage, Layout):
             letters, values, times = self._path(table, specimen)
         except InputError as error:
             raise error.within(file=self.file) from None
+        limits.ROWS.check(len(values) * (self.steps or 1))
         measures = [(STRESSES if c == "s" else STRAINS)[i] for i, c in enumerate(letters)]
         for measure, column in zip(measures, values.T, strict=True):
             if not measure.is_stress:

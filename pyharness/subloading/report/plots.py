@@ -32,6 +32,7 @@ _STYLE: dict[Any, Any] = {
     "legend.edgecolor": "none",
     "svg.fonttype": "none",
     "text.parse_math": False,  # users' labels stay text
+    "text.usetex": False,  # whatever the user's matplotlibrc says
 }
 
 

@@ -3,19 +3,19 @@
 import itertools
 import math
 from collections.abc import Iterator, Mapping
+from pathlib import Path
 from typing import Annotated, Any, Self
 
 import numpy as np
 from pydantic import Field, model_validator
 from scipy import special, stats
 
+from subloading import limits
 from subloading._bridge import Array
 from subloading.errors import InputError, shown
 from subloading.files.schema import Count, Number, Positive, Table
 
-MAX_RUNS = 20_000
-
-Value = float | int | bool | str
+Value = float | int | bool | str | Path
 Pair = Annotated[tuple[Number, ...], Field(min_length=2, max_length=2)]
 
 
@@ -23,7 +23,7 @@ class Spread(Table):
     """A distribution, or `count` even steps over a `range`. `sd` is that of the value itself."""
 
     range: Pair | None = None
-    count: Annotated[Count, Field(ge=2, le=MAX_RUNS)] | None = None
+    count: Annotated[Count, Field(ge=2, le=limits.SWEEP_RUNS.most)] | None = None
     uniform: Pair | None = None
     normal: Number | None = None
     lognormal: Positive | None = None
@@ -77,12 +77,11 @@ def combinations(vary: Mapping[str, Any], samples: int | None, seed: int) -> lis
         else:
             problem = "must be a list of values, or a table such as { uniform = [1, 2] }"
             raise InputError(f"{key} = {shown(value)} {problem}", "vary")
+        limits.SWEEP_RUNS.check(math.prod(map(len, grid.values())) * (samples or 1))
     if not grid and not random:
         raise InputError("needs at least one key", "vary")
     if bool(random) != bool(samples):
         raise InputError("samples is needed if, and only if, a key of [vary] has a distribution")
-    if (count := math.prod(map(len, grid.values())) * (samples or 1)) > MAX_RUNS:
-        raise InputError(f"this makes {count:,} runs; a sweep can have {MAX_RUNS:,}")
 
     draws: list[dict[str, Value]] = [{}]
     if samples:

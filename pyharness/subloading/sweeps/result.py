@@ -12,7 +12,8 @@ from scipy import stats
 
 from subloading._bridge import Array
 from subloading.errors import shown
-from subloading.outcome import Columns, Outcome
+from subloading.files.spreadsheets import Columns
+from subloading.outcome import Outcome
 from subloading.report.content import Chart, Curve, Listing, Page
 from subloading.report.page import readable
 from subloading.sweeps.bands import Band, band_of
@@ -185,7 +186,7 @@ class SweepResult(Outcome):
         keys = [
             k
             for k, v in given.items()
-            if len(set(v)) > 1 and not any(isinstance(x, str) for x in v)
+            if len(set(v)) > 1 and not any(isinstance(x, str | Path) for x in v)
         ]
         if keys and len(self.finished) > 2:
             rows = [

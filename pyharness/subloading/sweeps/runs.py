@@ -10,6 +10,7 @@ from subloading.errors import SubloadingError
 from subloading.outcome import Analysis, Outcome
 from subloading.readings.signs import extreme
 from subloading.report.content import Chart, Curve
+from subloading.workers import heed_stop
 
 Line = tuple[Array, Array]
 
@@ -23,6 +24,10 @@ class Run:
     outputs: dict[str, float] = field(default_factory=dict)
     lines: dict[str, Line] = field(default_factory=dict)
     captions: dict[str, tuple[str, str]] = field(default_factory=dict)  # title and label
+
+    @property
+    def points(self) -> int:
+        return sum(x.size for x, _ in self.lines.values())
 
 
 def computed(chart: Chart) -> list[Curve]:
@@ -39,17 +44,22 @@ def outputs_of(outcome: Outcome, names: Sequence[str]) -> dict[str, float]:
     return found
 
 
+def kept_of(outcome: Outcome, names: Sequence[str]) -> Run:
+    """Lines are copied, since a view would keep all of the run's rows alive."""
+    run = Run("complete", "", outputs_of(outcome, names))
+    for chart in outcome.page().charts:
+        for last in computed(chart)[-1:]:  # of several profiles, that at the end
+            run.lines[chart.name] = np.array(last.x, float), np.array(last.y, float)
+            run.captions[chart.name] = chart.title, last.label
+    return run
+
+
 def run_one(work: tuple[Analysis, Sequence[str]]) -> Run:
     try:
-        outcome = work[0].run()
+        outcome = work[0].run(heed_stop)
         if not outcome.complete:
             return Run("partial", " ".join(outcome.warnings))
-        run = Run("complete", "", outputs_of(outcome, work[1]))
-        for chart in outcome.page().charts:
-            for last in computed(chart)[-1:]:  # of several profiles, that at the end
-                run.lines[chart.name] = np.asarray(last.x, float), np.asarray(last.y, float)
-                run.captions[chart.name] = chart.title, last.label
-        return run
+        return kept_of(outcome, work[1])
     except SubloadingError as error:
         return Run("failed", str(error))
     except Exception as error:  # one run must not end the job; its record says what happened

@@ -9,13 +9,14 @@ from typing import Annotated, Any, Self
 
 from pydantic import Field, model_validator
 
+from subloading import limits
 from subloading.cases import analysis_of, anchor_files, load_as
 from subloading.errors import InputError, choices, shown
 from subloading.files.schema import Count, Number, Table, read_toml
 from subloading.outcome import Analysis, OnProgress, Outcome
 from subloading.sweeps.design import Value, combinations
 from subloading.sweeps.result import SweepResult
-from subloading.sweeps.runs import Run, run_one
+from subloading.sweeps.runs import Run, kept_of, run_one
 from subloading.workers import Lost, workers
 
 _USUAL_OUTPUTS = (
@@ -57,7 +58,8 @@ class Sweep(Table):
             base = _one_case(document).run()
         except InputError as error:
             raise InputError(str(error), "case") from None
-        outputs = self._outputs(base)
+        outputs, kept = self._outputs(base), 0
+        limits.SWEEP_POINTS.check(len(points) * kept_of(base, ()).points)
         document.pop("measured", None)  # workers need not see the user's files
 
         runs: dict[int, Run] = {}
@@ -76,6 +78,7 @@ class Sweep(Table):
         with workers(scheduler, jobs) as pool:
             for place, run in pool.map(run_one, [(case, outputs) for case in cases.values()]):
                 runs[places[place]] = Run("failed", run.reason) if isinstance(run, Lost) else run
+                limits.SWEEP_POINTS.check(kept := kept + runs[places[place]].points)
                 if on_progress:
                     on_progress(len(runs) / len(points))
         files = [self.case] if isinstance(self.case, Path) else []

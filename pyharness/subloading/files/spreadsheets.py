@@ -1,0 +1,48 @@
+"""Tables of results as CSV, in which users' text stays text."""
+
+import csv
+import io
+import math
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Columns = Mapping[str, NDArray[Any]]
+_BLOCK = 100_000  # cells at a time, to bound the memory and to answer Ctrl-C
+# Where commas are decimal marks, a spreadsheet starts a new cell at each semicolon.
+_FORMULA = re.compile(r"""(^|;)(?=[\s"]*[-=+@])""")
+
+
+def as_csv(columns: Columns) -> bytes:
+    return b"".join(csv_blocks(columns))
+
+
+def csv_blocks(columns: Columns) -> Iterator[bytes]:
+    """Numbers keep twelve digits, and a value that does not exist is an empty cell."""
+    yield _lines([list(columns)])
+    numeric = all(values.dtype.kind in "fi" for values in columns.values())
+    size, line = 1 + _BLOCK // len(columns), ",".join(["%.12g"] * len(columns)) + "\n"
+    for start in range(0, len(next(iter(columns.values()))), size):
+        block = [values[start : start + size] for values in columns.values()]
+        if numeric:  # several times quicker
+            table = np.column_stack(block) + 0.0
+            yield (line * len(table) % tuple(table.ravel().tolist())).replace("nan", "").encode()
+        else:
+            yield _lines(zip(*(values.tolist() for values in block), strict=True))
+
+
+def _lines(rows: Iterable[Iterable[object]]) -> bytes:
+    stream = io.StringIO()
+    csv.writer(stream, lineterminator="\n").writerows(map(_cell, row) for row in rows)
+    return stream.getvalue().encode(errors="replace")
+
+
+def _cell(value: object) -> str:
+    if isinstance(value, float):
+        return "" if math.isnan(value) else f"{value + 0:.12g}"
+    if isinstance(value, int):
+        return str(value)
+    return _FORMULA.sub(r"\1'", re.sub(r"[\0-\x1f]", " ", str(value)))
