@@ -32,6 +32,7 @@ from subloading import InputError, Material
 from subloading.calibration import Fit, load_fit
 from subloading.calibration.confidence import confidence
 from subloading.calibration.space import Range
+from subloading.files.spreadsheets import as_csv
 
 ROOT = Path(__file__).resolve().parents[1]
 KARLSRUHE = ROOT.parent / "shared/data/karlsruhe/drained"
@@ -110,7 +111,7 @@ def test_each_kind_of_test_is_repeated_as_it_was_run(tmp_path, stages, kind):
     ).run()
     names = ("axial_strain", "volumetric_strain", "p", "q", "void_ratio")
     file = tmp_path / "test.csv"
-    file.write_bytes(subloading.outcome.as_csv({name: result[name] for name in names}))
+    file.write_bytes(as_csv({name: result[name] for name in names}))
     (comparison,) = Fit(material=CLAY.to_table(), free=[], test={"file": file}).run().comparisons
     assert comparison.trial.kind == kind
     assert comparison.misfits
