@@ -10,13 +10,23 @@ import numpy as np
 
 from subloading._bridge import Array, kernel, library_path
 from subloading.errors import OutputError
+from subloading.files.schema import FORMAT_VERSION
+
+
+def build_digest() -> bytes:
+    """Simulations are reused only by the library that made them, whatever the package's version."""
+    return hashlib.sha256(library_path().read_bytes() + kernel().encode()).digest()
 
 
 class Journal:
     def __init__(self, connection: sqlite3.Connection) -> None:
         self._connection = connection
-        self._build = hashlib.sha256(library_path().read_bytes() + kernel().encode()).digest()
+        self._build = build_digest()
+        (version,) = connection.execute("PRAGMA user_version").fetchone()
+        if version > FORMAT_VERSION:
+            raise sqlite3.DatabaseError(f"it has the later format version {version}")
         connection.execute("PRAGMA synchronous = OFF")  # a kill loses nothing that was committed
+        connection.execute(f"PRAGMA user_version = {FORMAT_VERSION}")
         connection.execute("CREATE TABLE IF NOT EXISTS runs (key BLOB PRIMARY KEY, value BLOB)")
 
     def key(self, description: bytes) -> bytes:
