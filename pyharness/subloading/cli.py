@@ -1,5 +1,6 @@
 """The command line. Each module of `subloading.commands` is a command."""
 
+import gc
 import importlib
 import pkgutil
 import sys
@@ -39,9 +40,12 @@ def main() -> None:
     """Exit codes: 1 results could not be written, 2 bad input, 3 partial results."""
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
+    gc.set_threshold(100_000)  # the imports make many objects, and none is garbage
     warnings.showwarning = lambda message, *_: complain(f"warning: {message}")
     try:
         app(prog_name="subloading")
     except SubloadingError as error:
         complain(f"error: {error}")
         sys.exit(2 if isinstance(error, InputError) else 1)
+    finally:
+        gc.freeze()  # spares the search for garbage at the exit

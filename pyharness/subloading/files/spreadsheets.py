@@ -22,22 +22,30 @@ def as_csv(columns: Columns) -> bytes:
 
 def csv_blocks(columns: Columns) -> Iterator[bytes]:
     """Numbers keep twelve digits, and a value that does not exist is an empty cell."""
-    yield _lines([list(columns)])
-    numeric = all(values.dtype.kind in "fi" for values in columns.values())
-    size, line = 1 + _BLOCK // len(columns), ",".join(["%.12g"] * len(columns)) + "\n"
+    yield _lines([map(_cell, columns)])
+    size = 1 + _BLOCK // len(columns)
     for start in range(0, len(next(iter(columns.values()))), size):
         block = [values[start : start + size] for values in columns.values()]
-        if numeric:  # several times quicker
-            table = np.column_stack(block) + 0.0
-            yield (line * len(table) % tuple(table.ravel().tolist())).replace("nan", "").encode()
-        else:
-            yield _lines(zip(*(values.tolist() for values in block), strict=True))
+        yield _lines(zip(*map(_cells, block), strict=True))
 
 
-def _lines(rows: Iterable[Iterable[object]]) -> bytes:
+def _lines(rows: Iterable[Iterable[str]]) -> bytes:
     stream = io.StringIO()
-    csv.writer(stream, lineterminator="\n").writerows(map(_cell, row) for row in rows)
+    csv.writer(stream, lineterminator="\n").writerows(rows)
     return stream.getvalue().encode(errors="replace")
+
+
+def _cells(values: NDArray[Any]) -> list[str]:
+    if values.dtype.kind == "f":
+        return (
+            ("%.12g," * len(values) % tuple((values + 0).tolist()))
+            .replace("nan", "")
+            .split(",")[:-1]
+        )
+    if values.dtype.kind == "U":  # labels repeat
+        labels, places = np.unique(values, return_inverse=True)
+        return list(np.array([*map(_cell, labels)], object)[places])
+    return [*map(_cell, values.tolist())]
 
 
 def _cell(value: object) -> str:

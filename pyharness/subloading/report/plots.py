@@ -14,11 +14,13 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
+from subloading._bridge import Array
 from subloading.report.content import Chart, Curve
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
 _PALETTE = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 _MAX_POINTS = 120  # of a measured curve; more would hide the computed one
+_STRETCHES = 10_000
 _LEGEND_INSIDE = 3  # entries at most
 _STYLE: dict[Any, Any] = {
     "font.size": 9.5,
@@ -26,6 +28,7 @@ _STYLE: dict[Any, Any] = {
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.formatter.useoffset": False,
+    "axes.titley": 1.0,  # saves a search for what the title might cover
     "grid.color": "#e4e4e4",
     "legend.fontsize": 8.5,
     "legend.framealpha": 0.85,
@@ -104,6 +107,7 @@ def _plot(axes: Axes, curve: Curve, index: int) -> Line2D:
     colour = _PALETTE[index % len(_PALETTE)]
     x, y = np.asarray(curve.x, float), np.asarray(curve.y, float)
     crowded = x.size > 2000
+    x, y = _thinned(x, y)
     styles: dict[str, dict[str, Any]] = {
         "line": {"color": colour, "lw": 0.8 if crowded else 1.6, "zorder": 3},
         "dashed": {"color": colour, "lw": 1.2, "ls": "--"},
@@ -116,6 +120,19 @@ def _plot(axes: Axes, curve: Curve, index: int) -> Line2D:
         axes.plot(x, y, color=colour, lw=0.5, alpha=0.6)
         x, y = x[:: x.size // _MAX_POINTS], y[:: x.size // _MAX_POINTS]
     return axes.plot(x, y, **styles[curve.style])[0]
+
+
+def _thinned(x: Array, y: Array) -> tuple[Array, Array]:
+    """Of each stretch of a very long curve, its start and its extremes, in their order."""
+    if (size := x.size // _STRETCHES) < 10:
+        return x, y
+    starts = size * np.arange(x.size // size)
+    kept = [starts, np.arange(starts[-1], x.size), np.flatnonzero(np.diff(np.isnan(x + y))) + 1]
+    for values in (x, y):
+        stretches = values[: size * starts.size].reshape(-1, size)
+        kept += [starts + stretches.argmin(axis=1), starts + stretches.argmax(axis=1)]
+    rows = np.unique(np.concatenate(kept))
+    return x[rows], y[rows]
 
 
 def _label_decades(axes: Axes) -> None:
