@@ -5,7 +5,7 @@ PACKAGING := build/packaging
 NEED := sh tools/need.sh
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
-.PHONY: demo test hosts host-tools bench torture docs dist check-dist install compilers clean
+.PHONY: demo test hosts host-tools bench torture fuzz docs dist check-dist install compilers clean
 
 demo: install
 	@$(BIN)/subloading run clay-consolidated-drained --out out/demo
@@ -30,6 +30,12 @@ bench: install
 torture: install
 	$(BIN)/python verification/torture/torture.py $(or $(CALLS),1e7)
 	$(BIN)/python verification/torture/torture.py $(or $(CALLS),1e7) --checked
+
+# Fails if a fault was found; its input is then in build/fuzz.
+fuzz: install
+	$(BIN)/pip install --quiet atheris
+	for target in table driver; do $(BIN)/python verification/fuzz/fuzz.py $$target $(or $(FOR),180) || exit; done
+	@! find build/fuzz/*/faults -type f | grep .
 
 # Rewrites the tables that the model pages take from the Fortran declarations.
 docs: install

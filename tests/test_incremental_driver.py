@@ -97,6 +97,7 @@ def test_our_umat_gives_the_reference_path_in_both_layouts(folder, cli, tmp_path
         ("*TriaxialE1\n10 10 1 5.0\n-0.1", "line 3: a change of temperature"),
         ("*TriaxialE1\n10 10 1\n-0,1", "line 4: .* decimal comma"),
         ("*TriaxialE1 ?x>3\n10 10 1\n-0.1", "line 2: x is not supported"),
+        *((f"*TriaxialE1 ?{x}\n1 1 1\n-0.1", "a sum of") for x in ("1e999*q>1", "q>1 0", "s1s2>1")),
         ("*Repetition\n1 5000000\n*PureCreep\n9 1 1", "line 5: 45,000,000 is beyond the limit"),
     ],
 )

@@ -384,3 +384,22 @@ def test_other_measured_files():
     assert sum(test.test == "oedometer" for test in tests) == 20
     assert tests[0].columns["stress_33"].tolist() == [0, 20, 40, 80, 2, 78]
     assert tests[0].columns["void_ratio"].tolist() == [5.684, 5.543, 5.331, 4.938, 5.341, 4.83]
+
+
+def test_stresses_without_primes_keep_the_pore_pressure_if_they_have_lost_it_already(read):
+    u = np.array([0, 20, 35, 50, 58, 60])
+    columns = {"eps1 [%]": STRAIN, "u [kPa]": u}
+    for radial in (100 - u, 100 + 0 * u):  # effective, and total
+        test = read(columns | {"sigma1 [kPa]": radial + Q, "sigma3 [kPa]": radial})
+        np.testing.assert_allclose(test.columns["p"], P - u)
+
+
+def test_the_users_word_on_drainage_is_never_passed_over(read):
+    assert read({"eps1 [%]": STRAIN, "q [kPa]": Q, "p [kPa]": P}, drained=False).test == "undrained"
+    with pytest.raises(InputError, match="drained = false does not suit the test, drained"):
+        read(CLEAN, test="drained", drained=False)
+
+
+def test_a_loggers_mark_for_out_of_range_is_no_reading(read):
+    with pytest.raises(InputError, match=r"line 4: q = 9.9e\+37 cannot be a reading"):
+        read(CLEAN | {"q [kPa]": np.where(STRAIN == 1, 9.9e37, Q)})

@@ -222,6 +222,8 @@ class _Preparation:
             programme = self._programme(initial, "axial_strain", [0, 1], held)
             return self._trial(programme, ("stress_ratio",), [0, 1], np.array([False, True]))
         other = "volumetric_strain" if drained else "p"
+        if self.test.test == "cyclic" and len(reversals(c["q"])) < 4:
+            raise InputError("is no cyclic test, since q turns back fewer than two times")
         if self.test.test == "cyclic" and self._control() == "stress":
             return self._stress_cycles(initial, held, other)
         quantities = tuple(name for name in ("q", other) if name in c)

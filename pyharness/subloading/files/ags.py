@@ -1,9 +1,11 @@
 """The oedometer and triaxial tests of an AGS4 file. Headings follow its dictionary, 4.1.1."""
 
+import csv
 import io
 import logging
 import math
 import re
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -12,6 +14,7 @@ import numpy as np
 
 from subloading.errors import InputError
 from subloading.extras import require
+from subloading.files.cells import usable
 from subloading.files.tables import Column, NumberTable
 from subloading.files.text import read_bytes, read_text
 from subloading.files.workbooks import is_workbook
@@ -44,10 +47,14 @@ class _Group:
         heading, values = f"{self.name}_{field}", []
         for row in self.rows:
             try:
-                values.append(float(row.get(heading, "").strip() or math.nan))
+                number = float(row.get(heading, "").strip() or math.nan)
             except ValueError:
                 problem = f"line {row['line_number']}: {heading} = {row[heading]!r} is not a number"
                 raise InputError(problem, file=self.path) from None
+            try:
+                values.append(usable(number, row.get(heading, ""), int(row["line_number"])))
+            except InputError as error:
+                raise error.within(file=self.path) from None
         return Column(heading, self.units.get(heading, ""), np.array(values))
 
     def table(self, columns: list[Column], notes: list[str], lead: int = 0) -> NumberTable:
@@ -74,12 +81,14 @@ def read_specimens(path: Path, encoding: str | None = None) -> dict[str, Specime
     ):
         units, rows = groups.get(name, ({}, []))
         about = {_key(row): row for row in groups.get(general, ({}, []))[1]}
-        keys = list(dict.fromkeys(map(_key, rows)))
-        for key in keys:
-            twins = sum(other[:2] == key[:2] for other in keys) > 1
-            label = " ".join(filter(None, (name, *(key if twins else key[:2]))))
-            own = _Group(path, name, units, [row for row in rows if _key(row) == key])
-            found[label] = read(own, about.get(key, {}))
+        by_key: dict[tuple[str, ...], list[Record]] = {}
+        for row in rows:
+            by_key.setdefault(_key(row), []).append(row)
+        at_depth = Counter(key[:2] for key in by_key)
+        for key, own in by_key.items():
+            label = " ".join(filter(None, (name, *(key if at_depth[key[:2]] > 1 else key[:2]))))
+            label += f" line {own[0]['line_number']}" * (label in found)
+            found[label] = read(_Group(path, name, units, own), about.get(key, {}))
     if not found:
         raise InputError("has no oedometer (CONS) or triaxial (TRET, TRIT) results", file=path)
     return found
@@ -93,26 +102,30 @@ def _groups(path: Path, encoding: str | None) -> dict[str, tuple[Record, list[Re
     """The units and the rows of each group."""
     ags4 = require("python_ags4.AGS4", "files", "reading an AGS4 file", path)
     logging.getLogger("python_ags4").addHandler(logging.NullHandler())  # it also raises
-    text = re.sub(r"(?m)^[ \t,]+$|[ \t]+$", "", read_text(path, encoding)[0])
+    lines = read_text(path, encoding)[0].split("\n")
+    text = "\n".join(line.rstrip(" \t") if line.strip(" \t,") else "" for line in lines)
     try:
         data = ags4.AGS4_to_dict(io.StringIO(text), get_line_numbers=True)[0]
-    except (ags4.AGS4Error, KeyError, IndexError) as error:
-        cause = error if isinstance(error, ags4.AGS4Error) else "a row stands outside any group"
+        return {
+            name: (next(_rows(group, "UNIT"), {}), list(_rows(group, "DATA")))
+            for name, group in data.items()
+        }
+    except (ags4.AGS4Error, csv.Error, LookupError, ValueError) as error:
+        own = isinstance(error, ags4.AGS4Error | csv.Error)
+        cause = error if own else "a row does not fit any group"
         raise InputError(f"is not valid AGS4: {cause}", file=path) from None
 
-    def rows(group: dict[str, list[str]], kind: str) -> Iterator[Record]:
-        records = (dict(zip(group, row, strict=True)) for row in zip(*group.values(), strict=True))
-        return (record for record in records if record["HEADING"] == kind)
 
-    return {
-        name: (next(rows(group, "UNIT"), {}), list(rows(group, "DATA")))
-        for name, group in data.items()
-    }
+def _rows(group: dict[str, list[str]], kind: str) -> Iterator[Record]:
+    records = (dict(zip(group, row, strict=True)) for row in zip(*group.values(), strict=True))
+    return (record for record in records if record["HEADING"] == kind)
 
 
 def _oedometer(group: _Group, general: Record) -> Specimen:
     steps = [row.get("CONS_INCN", "").strip() for row in group.rows]
-    if all(step.isdecimal() for step in steps):  # the format does not fix the order of rows
+    if all(
+        step.isdecimal() and len(step) < 9 for step in steps
+    ):  # the format does not fix the order of rows
         group.rows.sort(key=lambda row: int(row["CONS_INCN"]))
     stress, before, after = group["INCF"], group["IVR"].values, group["INCE"].values
     # An increment starts where the last one ended, and laboratories give the start more digits.

@@ -1,12 +1,10 @@
 """Parts lines of text into cells, and reads the numbers in cells."""
 
 import csv
-import math
 import re
 import unicodedata
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
-from functools import cached_property
+from functools import lru_cache
 
 from subloading import limits
 from subloading.errors import InputError
@@ -16,29 +14,28 @@ _NUMBER = re.compile(rf"[-+]?(?:(?:\d+(?:\.\d*|,\d+)?|[.,]\d+)(?:[eEdD][-+]?\d+)
 _MAY_GROUP = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3} ?%?")
 _BLANK = re.compile(r"|[-\u2013\u2014]+|n/?a|nan|null|none|#(n/a|div/0!|value!|ref!|num!|nv)", re.I)
 _WORD = re.compile(r'"[^"]*"|\S+')
+_LARGEST = 1e60
 _COMMENT = ("#", "//", "!", "*")
 
 
-@dataclass(frozen=True)
 class Row:
-    """`number` counts lines as an editor or a spreadsheet does. A sheet's rows have no `text`."""
+    """`number` counts lines as an editor or a spreadsheet does. A sheet's rows have no `text`.
 
-    number: int
-    cells: list[str]
-    text: str = ""
+    `numbers` are the columns that hold a number, and `words` those that hold something else.
+    """
 
-    @cached_property
-    def numbers(self) -> frozenset[int]:
-        """The columns that hold a number."""
-        if self.is_comment:
-            return frozenset()
-        return frozenset(i for i, cell in enumerate(self.cells) if _NUMBER.fullmatch(cell))
+    __slots__ = ("cells", "number", "numbers", "text", "words")
 
-    @cached_property
-    def words(self) -> frozenset[int]:
-        """The columns that hold something else."""
-        others = (i for i in range(len(self.cells)) if i not in self.numbers)
-        return frozenset(i for i in others if not _BLANK.fullmatch(self.cells[i]))
+    def __init__(self, number: int, cells: list[str], text: str = "") -> None:
+        self.number, self.cells, self.text = number, cells, text
+        if all(map(_NUMBER.fullmatch, cells)):
+            self.numbers, self.words = _shared(range(len(cells))), _shared(())
+            return
+        held = [bool(_NUMBER.fullmatch(cell)) and not self.is_comment for cell in cells]
+        self.numbers = _shared(tuple(i for i, is_number in enumerate(held) if is_number))
+        self.words = _shared(
+            tuple(i for i, cell in enumerate(cells) if not (held[i] or _BLANK.fullmatch(cell)))
+        )
 
     @property
     def is_comment(self) -> bool:
@@ -46,6 +43,12 @@ class Row:
 
     def __str__(self) -> str:
         return repr(" ".join(filter(None, self.cells))[:40])
+
+
+@lru_cache(256)
+def _shared(columns: Iterable[int]) -> frozenset[int]:
+    """Most rows have the same, and a set for each would take more memory than their cells."""
+    return frozenset(columns)
 
 
 def tidy(cells: Iterable[str]) -> list[str]:
@@ -86,6 +89,8 @@ def _records(text: str) -> Iterator[tuple[int, str]]:
 def split(line: str, delimiter: str | None) -> list[str]:
     if delimiter is None:
         return tidy(word.strip('"') for word in _WORD.findall(line))
+    if '"' not in line:
+        return tidy(line.split(delimiter))
     try:
         return tidy(next(csv.reader([line], delimiter=delimiter, skipinitialspace=True)))
     except csv.Error:
@@ -116,12 +121,14 @@ def _joins_numbers(row: Row, delimiter: str | None) -> bool:
     return any(len(part) > 1 and all(map(_NUMBER.fullmatch, part)) for part in parts)
 
 
-def decimal_mark(cells: list[tuple[int, str]], delimiter: str | None) -> str:
+def decimal_mark(cells: Iterable[tuple[int, str]], delimiter: str | None) -> str:
     """From numbers with their lines. It asks where 1,234 could be read either way."""
     sure: dict[str, tuple[int, str]] = {}
     unsure: dict[str, tuple[int, str]] = {}
     proven = False  # that thousands are marked
     for line, cell in cells:
+        if "." in sure and "," not in cell and cell.count(".") < 2:
+            continue  # it can show nothing new
         marks = [character for character in cell if character in ".,"]
         if len(marks) > 1:
             proven = True
@@ -145,6 +152,13 @@ def decimal_mark(cells: list[tuple[int, str]], delimiter: str | None) -> str:
 
 def value(cell: str, decimal: str, line: int) -> float:
     """Of a cell that holds a number."""
+    if decimal == "." or "." not in cell:
+        try:  # the usual case, and a quick one
+            number = float(cell.replace(decimal, "."))
+        except ValueError:
+            pass
+        else:
+            return usable(number, cell, line)
     whole, mark, rest = cell.rstrip("% ").partition(decimal)
     grouped = re.search("[,.' ]", whole)
     try:
@@ -155,9 +169,14 @@ def value(cell: str, decimal: str, line: int) -> float:
     except ValueError:
         problem = f"line {line}: {cell} is not a number with the decimal mark {decimal!r}"
         raise InputError(problem) from None
-    if not math.isfinite(number):
+    return usable(number, cell, line)
+
+
+def usable(number: float, cell: str, line: int) -> float:
+    """Within a range in which products and quotients cannot overflow."""
+    if abs(number) > _LARGEST:
         raise InputError(f"line {line}: {cell[:40]} is too large a number")
-    return number
+    return 0.0 if abs(number) < 1 / _LARGEST else number
 
 
 def _other(mark: str) -> str:

@@ -12,7 +12,8 @@ _UNITS = re.compile(
 )
 _BRACKETED = re.compile(r"(.*?)\s*[\[({<]([^\[\]]*?)[\])}>]")
 _SUFFIXED = re.compile(r"(.+?)(?: in |\s*[,/_ ]\s*)(%|[km]?pa|kn/m2|kgf/cm2)|(.+?)(%)", re.I)
-_MOST_ROWS_BELOW_NAMES = 4
+ROWS_SEARCHED = 5  # above the numbers
+_LONGEST_NAME = 200
 
 
 @dataclass(frozen=True)
@@ -28,8 +29,8 @@ def find_header(above: list[Row], columns: frozenset[int], delimiter: str | None
     """The nearest names above the numbers, which stand in `columns`."""
     width = max(columns) + 1
     units: tuple[Row, list[str]] | None = None
-    for row in reversed(above[-_MOST_ROWS_BELOW_NAMES - 1 :]):
-        labels = _labels(row, columns, delimiter)
+    for row in reversed(above[-ROWS_SEARCHED:]):
+        labels = [label[:_LONGEST_NAME] for label in _labels(row, columns, delimiter)]
         filled = [labels[i] for i in columns if i < len(labels) and labels[i]]
         named = [label for label in filled if any(map(str.isalpha, label))]
         like_units = [label for label in filled if _is_unit(label)]
@@ -59,7 +60,7 @@ def _labels(row: Row, columns: frozenset[int], delimiter: str | None) -> list[st
     if delimiter and len(parted) > max(columns):
         return parted
     spaced = tidy(re.split(r"\s{2,}|\t", line.strip()))
-    glued = split(re.sub(r"(?<=[^\s\])])\s+(?=[\[(])", "", line), None)
+    glued = split(re.sub(r"(?<=[^\s\])])\s++(?=[\[(])", "", line), None)
     for labels in (spaced, glued, split(line, None)):
         if len(labels) == max(columns) + 1 and not (delimiter and delimiter in line.strip("\t")):
             return labels

@@ -13,7 +13,7 @@ from pydantic import Field, model_validator
 from subloading._bridge import Array
 from subloading.errors import InputError, choices, shown
 from subloading.files.cells import Row, decimal_mark, split_text, value
-from subloading.files.headers import Header, find_header
+from subloading.files.headers import ROWS_SEARCHED, Header, find_header
 from subloading.files.schema import Table
 from subloading.files.text import read_bytes, read_text
 from subloading.files.workbooks import is_workbook, read_sheets
@@ -99,9 +99,11 @@ def _from_workbook(path: Path, sheets: dict[str, list[Row]], layout: Layout) -> 
 
 def _columns(rows: list[Row]) -> tuple[frozenset[int], list[int]]:
     """The columns that hold numbers, and the rows that have no words in any of them."""
-    body = [row for row in rows if len(row.numbers) > 1]
-    numbers = Counter(i for row in body for i in row.numbers)
-    words = Counter(i for row in body for i in row.words)
+    numbers, words = Counter[int](), Counter[int]()
+    for (held, said), count in Counter((row.numbers, row.words) for row in rows).items():
+        if len(held) > 1:
+            numbers.update(dict.fromkeys(held, count))
+            words.update(dict.fromkeys(said, count))
     columns = frozenset(i for i in numbers if numbers[i] >= words[i])
     clean = [i for i, row in enumerate(rows) if row.numbers & columns and not row.words & columns]
     return columns, clean
@@ -111,10 +113,11 @@ def _start(
     rows: list[Row], delimiter: str | None, columns: frozenset[int], clean: list[int]
 ) -> tuple[int, Header | None]:
     """The first row of numbers that has names above it. A preamble may hold numbers too."""
-    follows = set(clean)
-    for i in (i for i in clean if i - 1 not in follows):
-        usual = Counter(rows[j].numbers for j in clean if i <= j < i + 50).most_common(1)[0][0]
-        above = rows[max([j + 1 for j in clean if j < i], default=0) : i]
+    for place, i in enumerate(clean):
+        if not (above := rows[clean[place - 1] + 1 if place else 0 : i]):
+            continue
+        near = (j for j in clean[place : place + 50] if j < i + 50)
+        usual = Counter(rows[j].numbers for j in near).most_common(1)[0][0]
         for held in (columns, usual & columns):
             if len(held) > 1 and (header := find_header(above, held, delimiter)):
                 return i, header
@@ -141,7 +144,7 @@ def _table(path: Path, rows: list[Row], delimiter: str | None, layout: Layout) -
     columns = _columns(below)[0]
     data = _data(below, columns, header, delimiter, notes)
     _check_widths(data, header, delimiter)
-    cells = [(row.number, row.cells[i]) for row in data for i in sorted(row.numbers & columns)]
+    cells = ((row.number, row.cells[i]) for row in data for i in sorted(row.numbers & columns))
     decimal = layout.decimal or decimal_mark(cells, delimiter)
 
     found, texts = [], {}
@@ -165,7 +168,8 @@ def _table(path: Path, rows: list[Row], delimiter: str | None, layout: Layout) -
 def _last_header(rows: list[Row], columns: frozenset[int], delimiter: str | None) -> Header | None:
     """The nearest one, when the rows to read start further down."""
     ends = (i for i in range(len(rows), 0, -1) if not rows[i - 1].numbers & columns)
-    return next(filter(None, (find_header(rows[:i], columns, delimiter) for i in ends)), None)
+    found = (find_header(rows[max(0, i - ROWS_SEARCHED) : i], columns, delimiter) for i in ends)
+    return next(filter(None, found), None)
 
 
 def _data(
@@ -229,7 +233,7 @@ def _check_widths(data: list[Row], header: Header | None, delimiter: str | None)
 def _check_text_column(data: list[Row], i: int) -> None:
     """Numbers with something stuck to them, such as a unit, are not labels."""
     for row in (row for row in data if i in row.words):
-        if re.fullmatch(r"[-+(]?\d*[.,]?\d+ ?(\)|[km]?pa|kn(/m2?)?|mm?)", row.cells[i], re.I):
+        if re.fullmatch(r"[-+(]?(\d*+[.,])?\d++ ?(\)|[km]?pa|kn(/m2?)?|mm?)", row.cells[i], re.I):
             raise InputError(f"line {row.number}: {row.cells[i][:40]!r} is not a number")
 
 

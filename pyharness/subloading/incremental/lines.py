@@ -1,20 +1,20 @@
 """Reads a file line by line as Fortran's list-directed input does, and knows where it is."""
 
-import math
 import re
 from pathlib import Path
 
 from subloading.errors import InputError, shown
 from subloading.files.text import read_text
 
-NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eEdD][-+]?\d+)?"
+NUMBER = r"[-+]?(?:\d++(?:\.\d*+)?|\.\d++)(?:[eEdD][-+]?\d+)?"
+_LARGEST = 1e60  # so that products cannot overflow
 
 
 def as_number(token: str) -> float | None:
     if not re.fullmatch(NUMBER, token, re.ASCII):
         return None
     value = float(token.lower().replace("d", "e"))
-    return value if math.isfinite(value) else None
+    return value if abs(value) <= _LARGEST else None
 
 
 class Lines:

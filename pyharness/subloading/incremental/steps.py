@@ -142,19 +142,20 @@ def _linear(
     lines: Lines, text: str, signs: str, names: Mapping[str, Array]
 ) -> tuple[Array, str, float]:
     """Reads "2.0*s1 - s3 < -10" as the weights, the sign and the number."""
+    plain = re.sub(r"\s*([-+*<>=])\s*", r"\1", " ".join(re.split("[#!]", text)[0].split()))
+    term = rf"(?:({NUMBER})\*)?([a-zA-Z]++\d*+)"
     match = re.fullmatch(
-        rf"([^{signs}]+)([{signs}])({NUMBER})", re.sub(r"\s|[#!].*", "", text)[:500]
+        rf"(?P<sum>[-+]?{term}(?:[-+]{term})*)(?P<sign>[{signs}])(?P<level>{NUMBER})", plain
     )
-    term = rf"([-+]?)(?:({NUMBER})\*)?([a-zA-Z]+\d*)"
-    terms = list(re.finditer(term, match[1])) if match else []
-    level = as_number(match[3]) if match else None
-    if not match or level is None or "".join(t[0] for t in terms) != match[1]:
+    terms = re.findall(f"([-+]?){term}", match["sum"]) if match else []
+    level = as_number(match["level"]) if match else None
+    if not match or level is None or any(n and as_number(n) is None for _, n, _ in terms):
         raise lines.error(
             f"{shown(text.strip())} must be a sum of terms, {' or '.join(signs)}, and a number"
         )
     weights = 0 * next(iter(names.values()))
-    for sign, number, name in (t.groups() for t in terms):
+    for sign, number, name in terms:
         if name not in names:
             raise lines.error(f"{name} is not supported here; {choices(name, names)}")
         weights += (-1 if sign == "-" else 1) * (as_number(number or "1") or 0) * names[name]
-    return weights, match[2], level
+    return weights, match["sign"], level

@@ -19,7 +19,9 @@ from subloading.laboratory.controls import (
 from subloading.laboratory.initial import Start
 from subloading.laboratory.stages import Specimen, Stage
 
-_CONDITION = re.compile(r"\s*(\w+)\s*([<>])=?\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,2})?)\s*")
+_CONDITION = re.compile(
+    r"\s*(\w+)\s*([<>])=?\s*([-+]?(?:\d{1,30}(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d{1,2})?)\s*"
+)
 
 
 def stops_of(stage: Stage, specimen: Specimen, start: Start) -> list[Stop]:

@@ -17,6 +17,7 @@ from subloading.readings.signs import change, extreme, orient, spread, to_effect
 from subloading.readings.units import factor, known, units_of
 
 _FAILURES = ("failure_points", "total_stress")
+_BEYOND_ANY_TEST = 1e8  # kPa; loggers write such numbers when out of range
 _STAGE_COLUMNS = ("stage", "stagenumber", "stageno", "stagename", "phase")
 
 
@@ -98,6 +99,10 @@ class LaboratoryFile(Layout):
         for quantity, column in columns.items():
             if empty := np.array(table.lines)[np.isnan(column.values)].tolist():
                 notes.append(f"{column.name} has {len(empty)} empty cell(s), from line {empty[0]}")
+            if abs(extreme(values[quantity])) > _BEYOND_ANY_TEST:
+                line = table.lines[int(np.nanargmax(np.abs(values[quantity])))]
+                problem = f"{column.name} = {extreme(column.values):g} cannot be a reading"
+                raise InputError(f"line {line}: {problem}; mark a missing one with -")
             if quantity.endswith("strain") and abs(extreme(values[quantity])) > 1:
                 problem = f"{column.name} reaches {extreme(column.values):g}, too much for a"
                 raise InputError(f'{problem} fraction; set strain_unit = "percent"')
@@ -108,7 +113,7 @@ class LaboratoryFile(Layout):
                 self._check_one_stage(table, values)
                 orient(values, self.compression or ("positive" if self.reverse else None), notes)
             to_effective(values, notes)
-        test = test or kind_of(values)
+        test = test or kind_of(values, self.drained)
         self._complete(values, test, notes)
         if "workbook" in table.form and test != "cyclic":
             self._check_percent_format(columns)
@@ -117,6 +122,8 @@ class LaboratoryFile(Layout):
             drained = self.drained
         elif drained is None:
             drained = is_drained(values)
+        elif self.drained not in (None, drained):
+            raise InputError(f"drained = {shown(self.drained)} does not suit the test, {test}")
         sources = {q: replace(column, unit=units[q]) for q, column in columns.items()}
         said = tuple(f"{name}: {note}." for note in dict.fromkeys(notes))
         return Measurement(self.label or name, values, said, test, drained, sources, table)

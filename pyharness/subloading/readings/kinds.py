@@ -48,7 +48,8 @@ def is_drained(values: Values) -> bool | None:
     return None
 
 
-def kind_of(values: Values) -> str | None:
+def kind_of(values: Values, drained: bool | None = None) -> str | None:
+    """`drained` is what the user says, if anything."""
     strain, volume = values.get("axial_strain"), values.get("volumetric_strain")
     if "stress_33" in values:
         lateral = np.inf if strain is None or volume is None else spread(strain - volume)
@@ -63,4 +64,5 @@ def kind_of(values: Values) -> str | None:
     q = values["q"]
     if len(reversals(q)) - 2 >= _LEAST_CYCLIC_TURNS:
         return "cyclic"
-    return {True: "drained", False: "undrained", None: None}[is_drained(values)]
+    drained = is_drained(values) if drained is None else drained
+    return {True: "drained", False: "undrained", None: None}[drained]

@@ -117,12 +117,14 @@ def _contrary(values: Values) -> list[tuple[str, str]]:
 
 def to_effective(values: Values, notes: list[str]) -> None:
     """Total stresses give way to effective ones, and what follows from them is added."""
-    u = values.get("pore_pressure")
+    u, cell = values.get("pore_pressure"), values.get("total_radial_stress")
+    # A radial stress that falls as the pore pressure rises is effective, whatever its name.
+    effective = u is None or (cell is not None and spread(cell + u) < 0.1 * spread(cell) < np.inf)
     for total, name in (("total_axial_stress", "stress_33"), ("total_radial_stress", "stress_11")):
         stress = values.pop(total, None)
         if stress is not None and name not in values and not values.keys() >= {"p", "q"}:
-            values[name] = stress if u is None else stress - u
-            how = "taken as effective" if u is None else "less the pore pressure"
+            values[name] = stress if effective or u is None else stress - u
+            how = "taken as effective" if effective else "less the pore pressure"
             notes.append(f"{name} is the file's {total.split('_')[1]} stress, {how}")
     axial, radial = values.get("stress_33"), values.get("stress_11")
     if axial is not None and radial is not None:
