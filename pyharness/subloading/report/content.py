@@ -10,13 +10,14 @@ from numpy.typing import ArrayLike
 @dataclass(frozen=True)
 class Curve:
     """A `line` is computed, `points` are measured, a `guide` is a reference line, and a `marker`
-    singles out places. Curves with the same `colour`, an index into the palette, belong together.
+    singles out places, and `circles` are what a line should meet. Curves with the same `colour`,
+    an index into the palette, belong together.
     """
 
     x: ArrayLike
     y: ArrayLike
     label: str = ""
-    style: Literal["line", "dashed", "points", "guide", "marker", "faint"] = "line"
+    style: Literal["line", "dashed", "points", "guide", "marker", "faint", "circles"] = "line"
     colour: int | None = None
 
 

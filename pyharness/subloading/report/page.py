@@ -11,12 +11,15 @@ from subloading.report.content import Chart, Page
 from subloading.report.plots import render
 
 
+def environment() -> jinja2.Environment:
+    pages = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
+    pages.filters |= {"svg": inline_svg, "readable": readable}
+    return pages
+
+
 def render_page(page: Page) -> str:
-    environment = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
-    environment.filters["svg"] = _inline_svg
-    environment.filters["readable"] = readable
     source = resources.files("subloading.report").joinpath("page.html").read_text(encoding="utf-8")
-    return environment.from_string(source).render(page=page, version=__version__)
+    return environment().from_string(source).render(page=page, version=__version__)
 
 
 def readable(value: object) -> str:
@@ -28,7 +31,7 @@ def readable(value: object) -> str:
     return str(value)
 
 
-def _inline_svg(chart: Chart) -> Markup:
+def inline_svg(chart: Chart) -> Markup:
     """Matplotlib escapes the text inside, so the drawing itself is safe markup."""
     drawing = render(chart, "svg", titled=False).decode()
     return Markup(drawing[drawing.index("<svg") :])

@@ -112,6 +112,7 @@ def _plot(axes: Axes, curve: Curve, index: int) -> Line2D:
         "line": {"color": colour, "lw": 0.8 if crowded else 1.6, "zorder": 3},
         "dashed": {"color": colour, "lw": 1.2, "ls": "--"},
         "points": {"color": colour, "ls": "", "marker": "o", "ms": 3, "mfc": "none", "mew": 0.7},
+        "circles": {"color": colour, "ls": "", "marker": "o", "ms": 7, "mfc": "none", "mew": 0.9},
         "guide": {"color": "#666666", "lw": 1, "ls": ("--", ":", "-.")[index % 3]},
         "faint": {"color": "#999999", "lw": 0.7},
         "marker": {"color": colour, "ls": "", "marker": "o", "ms": 5.5, "zorder": 4},
