@@ -5,7 +5,7 @@ PACKAGING := build/packaging
 NEED := sh tools/need.sh
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
-.PHONY: demo test hosts host-tools bench torture fuzz docs dist check-dist install compilers clean
+.PHONY: demo test hosts host-tools bench torture mutants other-programs fuzz docs dist check-dist install compilers clean
 
 demo: install
 	@$(BIN)/subloading run clay-consolidated-drained --out out/demo
@@ -54,6 +54,12 @@ dist: | compilers
 # Installs the wheel, the sdist and the git URL in new environments, and uses each.
 check-dist: dist
 	$(PACKAGING)/bin/python tools/check_packages.py dist/*.whl dist/*.tar.gz git+file://$(CURDIR)
+
+mutants: install
+	$(BIN)/python verification/evidence/mutate.py $(ARGS)
+
+other-programs: install .venv/.test host-tools
+	PYTHONPATH=verification/benchmarks:verification/hosts $(BIN)/python verification/evidence/record_programs.py
 
 # An editable install: a change to the Fortran is compiled at the next import.
 install: .venv/.installed

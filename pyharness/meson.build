@@ -9,3 +9,8 @@ install_subdir(
   install_dir: package_dir,
   install_tag: 'python-runtime',
 )
+install_subdir(
+  '../verification/cases',
+  install_dir: package_dir / 'verification',
+  install_tag: 'python-runtime',
+)

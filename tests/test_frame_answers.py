@@ -5,13 +5,13 @@ import ctypes
 import numpy as np
 import pytest
 
-from lower_bound import collapse_factor
 from springs import SPRINGS, forces
 from structures import example, member, node, pile, random_frame, random_pile, run
 from subloading import library_path
 from subloading._bridge import ffi
 from subloading.frames import from_document
 from subloading.frames.solver import End, Leg, Solver
+from subloading.verification.lower_bound import collapse_factor
 
 # Hetenyi's solution and its Laplace inversion: centre deflection and moment at t = 0.5, 1 and 5.
 BEAM = {

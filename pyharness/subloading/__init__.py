@@ -68,6 +68,9 @@ if TYPE_CHECKING:
     from subloading.models import get_model as get_model
     from subloading.sweeps import Sweep as Sweep
     from subloading.sweeps import load_sweep as load_sweep
+    from subloading.verification import compare_baseline as compare_baseline
+    from subloading.verification import record_baseline as record_baseline
+    from subloading.verification import verify as verify
 
     __version__: str
 
@@ -75,6 +78,7 @@ _MODULES = {
     "_bridge": "kernel library_path",
     "calibration": "Fit Record Search load_fit",
     "sweeps": "Sweep load_sweep",
+    "verification": "compare_baseline record_baseline verify",
     "calls": "Status umat umat_batch",
     "cases": "load_case",
     "errors": "InputError InputWarning OutputError SubloadingError",

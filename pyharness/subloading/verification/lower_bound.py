@@ -1,20 +1,25 @@
 """A frame's collapse load by the lower-bound theorem, as a linear programme.
 
-It reads a case's tables, and shares no code or mesh with the product. The unknowns are the load
-factor, the forces at each member's start, and a soil pressure on each of its cells.
+It reads a case's tables, and shares no code or mesh with the frame solver. The unknowns are the
+load factor, the forces at each member's start, and a soil pressure on each of its cells.
 """
 
+from collections.abc import Callable
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 from scipy.optimize import linprog
+
+from subloading._bridge import Array
+from subloading.verification.findings import Unfinished
 
 CELLS = 64
 FACETS = 24  # chords inside the parabola |M|/Mp + (N/Ny)^2 = 1
 HELD = {"free": "", "roller": "y", "pinned": "xy", "fixed": "xyr"}
 
 
-def collapse_factor(case, resistance=lambda depth: 0 * depth):
+def collapse_factor(case: dict[str, Any], resistance: Callable[[Array], Array]) -> float:
     """`resistance` gives the soil's lateral limit by depth."""
     nodes = {node["name"]: node for node in case["node"]}
     size = 1 + len(case["member"]) * (3 + CELLS)
@@ -24,7 +29,8 @@ def collapse_factor(case, resistance=lambda depth: 0 * depth):
         if "node" in load:
             balance[load["node"]][:, 0] += [load.get(key, 0) for key in ("fx", "fy", "moment")]
 
-    limits, zeros, bounds = [], [], [(0, None)]
+    limits, zeros = [], []
+    bounds: list[tuple[float | None, float | None]] = [(0, None)]
     for member in case["member"]:
         a, b = (np.array([nodes[member[end]][key] for key in "xy"]) for end in ("from", "to"))
         length = np.linalg.norm(b - a)
@@ -60,13 +66,14 @@ def collapse_factor(case, resistance=lambda depth: 0 * depth):
     for name, node in nodes.items():
         held = HELD[node.get("support", "free")]
         zeros += [row for row, axis in zip(balance[name], "xyr", strict=True) if axis not in held]
-    limits = np.vstack(limits)
-    found = linprog(-unknown[0], limits, np.ones(len(limits)), zeros, np.zeros(len(zeros)), bounds)
-    assert found.success, found.message
-    return found.x[0]
+    usage = np.vstack(limits)
+    found = linprog(-unknown[0], usage, np.ones(len(usage)), zeros, np.zeros(len(zeros)), bounds)
+    if not found.success:
+        raise Unfinished(f"the linear programme has no solution: {found.message}")
+    return float(found.x[0])
 
 
-def _line_load(case, member):
+def _line_load(case: dict[str, Any], member: dict[str, Any]) -> Array:
     """At the member's start and at its end."""
     ends = np.zeros((2, 2))
     for load in case["load"]:

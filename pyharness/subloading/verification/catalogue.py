@@ -1,0 +1,67 @@
+"""The cases that come with the package. verification/cases/README.md describes their files."""
+
+import json
+import tomllib
+from dataclasses import replace
+from functools import cache
+from importlib import resources
+from pathlib import Path
+from typing import Any
+
+from subloading.models import all_models
+from subloading.shipped import example
+from subloading.verification.baseline import read_baseline
+from subloading.verification.case import Case, Kind
+
+_FILES = ("tij", "hashiguchi", "cam-clay", "springs", "frames", "interface")
+_PATH_INPUT = ("initial_stress", "legs", "stations_per_leg")
+
+
+def data_file(name: str) -> Path:
+    return Path(str(resources.files(__package__).joinpath("cases").joinpath(name)))
+
+
+@cache
+def data(name: str) -> Any:
+    text = data_file(name).read_text(encoding="utf-8")
+    return json.loads(text) if name.endswith(".json") else tomllib.loads(text)
+
+
+def described() -> list[Case]:
+    """All but the regressions."""
+    return [
+        _case(document.get("template", {}).get(table.get("like"), {}) | table)
+        for document in (data(f"{name}.toml") for name in _FILES)
+        for table in document["case"]
+    ]
+
+
+def shipped_cases() -> list[Case]:
+    """In the order of their kinds."""
+    baseline, regressions = read_baseline(data_file("regression.json")), []
+    for key in baseline.cases:
+        name = Path(key).stem
+        case = baseline.case(key, Path(str(example(name))))
+        regressions.append(replace(case, name=f"example/{name}"))
+    return sorted([*described(), *regressions], key=lambda case: list(Kind).index(case.kind))
+
+
+def _case(table: dict[str, Any]) -> Case:
+    table.pop("like", None)
+    tolerance = data("tolerances.toml")[table.pop("tolerance")]
+    if file := table.pop("stored", None):
+        stored = dict(next((each for each in data(file) if each["name"] == table["name"]), {}))
+        if "props" in stored:
+            table["input"] = {"material": _material(stored["props"])}
+            table["input"] |= {key: stored[key] for key in _PATH_INPUT}
+        table["expected"] = stored
+        table["source"] = table["source"].replace("PROGRAM", stored.get("program", ""))
+    table |= {"kind": Kind(table["kind"]), "plot": tuple(table.get("plot", ()))}
+    return Case(**table, tolerance=tolerance["value"], because=tolerance["because"])
+
+
+def _material(props: list[float]) -> dict[str, Any]:
+    model = next(model for model in all_models().values() if model.number == props[0])
+    slots = dict(enumerate(props, 1))
+    named = {name: slots.get(item.slot) for name, item in model.parameters.items()}
+    return {"model": model.name} | {name: value for name, value in named.items() if value}

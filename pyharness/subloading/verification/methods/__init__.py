@@ -1,0 +1,1 @@
+"""How each case is run. A method takes its Case, and yields what it compared and maybe a chart."""
