@@ -127,7 +127,7 @@ def check(package: str) -> None:
             follow_tutorials(env)
         if shutil.which("gfortran"):
             link_programs(env)
-        print(env.run("subloading", "verify", "--out", "verify").splitlines()[0])
+        print(env.run("subloading", "verify", "--out", "verify").splitlines()[-2])
 
 
 if __name__ == "__main__":
