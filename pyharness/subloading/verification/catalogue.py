@@ -50,10 +50,11 @@ def _case(table: dict[str, Any]) -> Case:
     table.pop("like", None)
     tolerance = data("tolerances.toml")[table.pop("tolerance")]
     if file := table.pop("stored", None):
-        stored = dict(next((each for each in data(file) if each["name"] == table["name"]), {}))
+        name = table.pop("entry", table["name"])
+        stored = next((each for each in data(file) if each["name"] == name), {})
         if "props" in stored:
-            table["input"] = {"material": _material(stored["props"])}
-            table["input"] |= {key: stored[key] for key in _PATH_INPUT}
+            material = _material(stored["props"]) | table.get("input", {}).get("material", {})
+            table["input"] = {"material": material} | {key: stored[key] for key in _PATH_INPUT}
         table["expected"] = stored
         table["source"] = table["source"].replace("PROGRAM", stored.get("program", ""))
     table |= {"kind": Kind(table["kind"]), "plot": tuple(table.get("plot", ()))}

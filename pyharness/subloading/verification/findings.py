@@ -156,14 +156,16 @@ def overlay(
 
 def _chart(case: Case, compared: Sequence[Compared]) -> Chart:
     """The first quantity, in every run."""
-    first = compared[0]
-    runs = [each for each in compared if each.quantity == first.quantity]
-    curves = [
-        curve
-        for index, run in enumerate(runs)
-        for curve in overlay(
+    first, curves = compared[0], []
+    for index, run in enumerate(each for each in compared if each.quantity == first.quantity):
+        line, circles = overlay(
             run.curve or (run.x, run.found), (run.x, run.expected), run.label, index
         )
-    ]
-    log_x = "log x" in case.plot
-    return Chart(case.name, case.title, first.along, first.quantity, curves, log_x=log_x)
+        if "points" in case.plot:
+            line = replace(line, x=np.ravel(run.x), y=np.ravel(run.found), style="marker")
+        curves += [line, circles]
+    axes = first.along, first.quantity
+    if "turned" in case.plot:
+        axes, curves = axes[::-1], [replace(curve, x=curve.y, y=curve.x) for curve in curves]
+    log_x, downward = "log x" in case.plot, "downward" in case.plot
+    return Chart(case.name, case.title, *axes, curves, log_x=log_x, y_downward=downward)

@@ -2,15 +2,18 @@
 
 from fnmatch import fnmatchcase
 from importlib import resources
+from itertools import groupby
 from typing import TYPE_CHECKING, Any
 
 from markupsafe import Markup
 
 from subloading.errors import shown
+from subloading.materials import presets
 from subloading.outcome import OnProgress
 from subloading.report.page import environment, inline_svg
 from subloading.verification.case import Kind
 from subloading.verification.catalogue import data
+from subloading.verification.findings import Finding
 
 if TYPE_CHECKING:
     from subloading.verification.verdict import Verification
@@ -23,7 +26,8 @@ _CHAPTERS = {
     ),
     Kind.INDEPENDENT: (
         "Independent computations",
-        "Numerical solutions by another method, in code that shares nothing with the library.",
+        "Numerical solutions by another method and in other code. The tangent and the work are "
+        "computed from the library's own stress.",
     ),
     Kind.PROGRAM: (
         "Other programs",
@@ -51,19 +55,28 @@ def render_manual(verification: "Verification", on_progress: OnProgress | None =
         for index, finding in enumerate(findings, 1)
     }
 
-    def named(patterns: list[str]) -> list[Any]:
-        findings = verification.findings
-        return [f for f in findings if any(fnmatchcase(f.case.name, p) for p in patterns)]
+    def named(patterns: list[str]) -> list[list[Finding]]:
+        """In runs of neighbours that passed."""
+        runs: list[list[Finding]] = []
+        for findings in verification.by_kind.values():
+            for (chosen, passed), run in groupby(
+                findings, lambda f: (any(fnmatchcase(f.case.name, p) for p in patterns), f.passed)
+            ):
+                if chosen:
+                    runs += [list(run)] if passed else [[finding] for finding in run]
+        return runs
 
     pages = environment()
     pages.filters |= {"spelled": _spelled, "named": named}
     source = resources.files(__package__).joinpath("manual.html").read_text(encoding="utf-8")
+    inputs = str([finding.case.input for finding in verification.findings])
     whole = not verification.baseline and len(verification.findings) == verification.total
     return pages.from_string(source).render(
         verification=verification,
         chapters=_CHAPTERS,
         numbers=numbers,
         drawings=drawings,
+        presets=[preset for name, preset in presets().items() if f"'{name}'" in inputs],
         sources=data("sources.toml")["source"] if whole else [],
     )
 

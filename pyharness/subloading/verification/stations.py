@@ -99,6 +99,8 @@ def _specimen(result: laboratory.Result) -> Sampled:
         largest = max(np.abs(result[name][[0, *at]]).max() for name in names)
         if not np.isnan(largest):  # as the void ratio is, where it is not known
             scales |= dict.fromkeys(names, max(float(largest), least))
+    if not any(stage.is_timed for stage in result.case.stages):
+        del scales["time"]
     columns = {name: result[name] for name in scales}
     limits = {} if result.complete else {f"last {n}": float(result[n][-1]) for n in ("p", "q")}
     scales |= dict.fromkeys(limits, max([scales["p"], *map(abs, limits.values())]))

@@ -39,6 +39,13 @@ def subloading_ratio(result: Result) -> Iterator[Compared]:
     yield Compared(_VOLUME, 100 * expected, 100 * result["volumetric_strain"], _P, p)
 
 
+@each_run
+def elastic_unloading(result: Result) -> Iterator[Compared]:
+    soil, p = result.case.material, result["p"]
+    expected = soil["gamma"] * np.log(p / p[0]) / (1 - 2 * soil["nu"])
+    yield Compared("Axial strain (%)", 100 * expected, 100 * result["axial_strain"], _P, p)
+
+
 def plastic_spin(case: Case) -> Iterator[Compared]:
     """Over a tiny increment, the constant adds stress.Wp - Wp.stress and nothing else."""
     soil, moves = Material.from_table(case.input["material"]), np.array(case.input["moves"])

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from subloading._bridge import Array, NativeMaterial
-from subloading.driver import STRAIN, STRESS, Element, Leg, LegEnd
+from subloading.driver import STRAIN, STRESS, TIME, Element, Leg, LegEnd
 from subloading.laboratory.controls import COMPONENTS
 from subloading.materials import Material
 from subloading.report.content import Chart
@@ -15,7 +15,6 @@ from subloading.verification.case import Case
 from subloading.verification.findings import Compared, Unfinished, overlay
 from subloading.verification.methods.loading import stresses
 
-_ROWS_A_LEG = 30  # at least, for the plot
 _STRESS = "Stress (kPa, the UMAT's)"
 
 
@@ -41,9 +40,7 @@ def stored(case: Case) -> Iterator[Compared | Chart]:
     """Through the element driver; a strain path also by bare calls, large and small."""
     path, expected = case.input, np.array(case.expected["stress"])
     material, count = Material.from_table(path["material"]), path["stations_per_leg"]
-    between = -(-_ROWS_A_LEG // count)
-    rows = _driven(material, path, count * between)
-    ends, numbers = rows[between::between], np.arange(1, len(expected) + 1)
+    ends, numbers = _driven(material, path, count)[1:], np.arange(1, len(expected) + 1)
     stress = Compared(_STRESS, expected, ends[:, STRESS], "station", numbers, "driver", "each")
     yield stress
     strain = ends[:, STRAIN]
@@ -51,7 +48,7 @@ def stored(case: Case) -> Iterator[Compared | Chart]:
         moves = moves_of(path)
         for pieces in (1, 10):
             found = stresses(material, path["initial_stress"], moves, pieces, 1 / count)
-            yield replace(stress, found=found, label=f"{pieces} call(s) a station")
+            yield replace(stress, found=found, label=f"bare calls, {pieces} a station")
         if not moves[:, 4:].any() and not any(path["initial_stress"][4:]):
             found = stresses(material, path["initial_stress"][:4], moves[:, :4], 1, 1 / count)
             yield replace(stress, expected=expected[:, :4], found=found, label="NTENS 4")
@@ -61,7 +58,8 @@ def stored(case: Case) -> Iterator[Compared | Chart]:
             stress, quantity="Strain (the UMAT's)", expected=strain, found=ends[:, STRAIN]
         )
 
-    ours = _measures(rows[:, STRESS], rows[:, STRAIN], np.arange(len(rows)) / between)
+    rows = _driven(material, path, 0)
+    ours = _measures(rows[:, STRESS], rows[:, STRAIN], rows[:, TIME] * count)
     theirs = _measures(expected, strain, numbers.astype(float))
     x, y = case.plot
     names = [f"stress {c}" for c in COMPONENTS] if y == "stress" else [y]
@@ -76,6 +74,7 @@ def stored(case: Case) -> Iterator[Compared | Chart]:
 
 
 def _driven(material: Material, path: dict[str, Any], steps: int) -> Array:
+    """Each leg takes a unit of time. With no `steps`, rows fall where a plot needs them."""
     native = NativeMaterial(material.props, material.model.nstatv, 6)
     element = Element(native, path["initial_stress"], 0)
     rows = [element.row[None]]

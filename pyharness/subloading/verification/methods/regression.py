@@ -103,9 +103,11 @@ def _axes(run: Sampled, stages: str) -> tuple[str, str]:
         return (moved, load) if np.ptp(columns[load]) > 1e-3 else (list(columns)[3], moved)
     if np.ptp(columns["stress_23"]) > 1e-3 * run.scales["p"]:
         return "strain_23", "stress_23"
-    if np.ptp(columns["pore_pressure"]) > 1e-3 * run.scales["p"]:
+    if "circular" in stages:
+        return "strain_11", "axial_strain"
+    if "cyclic" in stages and np.ptp(columns["pore_pressure"]) > 1e-3 * run.scales["p"]:
         return "p", "q"
-    if any(test in stages for test in ("triaxial", "plane_strain", "mixed")):
+    if any(test in stages for test in ("triaxial", "cyclic", "plane_strain", "mixed")):
         return "axial_strain", "q"
     return "stress_33", "void_ratio" if "void_ratio" in columns else "volumetric_strain"
 
