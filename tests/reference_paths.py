@@ -7,7 +7,8 @@ import numpy as np
 
 from subloading._bridge import NativeMaterial
 from subloading.calls import umat
-from subloading.driver import STRAIN, STRESS, Element, Leg, LegEnd
+from subloading.driver import STRAIN, STRESS, Element, LegEnd
+from subloading.verification.methods.paths import as_leg
 
 ROOT = Path(__file__).parents[1]
 PATHS = {
@@ -38,18 +39,6 @@ def by_increments(path, increments):
                 stress, statev = update.stress, update.statev
             stations.append(stress)
     return np.array(stations)
-
-
-def as_leg(leg, steps):
-    if set(leg["control"]) <= set("se"):
-        return Leg.components(leg["control"], leg["change"], steps=steps)
-    on_stress, on_strain = np.zeros((6, 6)), np.diag([0.0, 0, 0, 1, 1, 1])
-    on_stress[1, :3] = 1, -1, 0
-    if leg["control"] == "constant-p":
-        on_strain[0, 2], on_stress[2, :3] = 1, 1
-    else:  # undrained-q
-        on_stress[0, :3], on_strain[2, :3] = (1, 0, -1), 1
-    return Leg(on_stress, on_strain, np.array(leg["change"]), steps=steps)
 
 
 def by_driver(path):

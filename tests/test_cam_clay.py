@@ -1,4 +1,4 @@
-"""Modified Cam clay against its closed forms (Roscoe and Burland 1968)."""
+"""Modified Cam clay beyond its verification cases: its state, large increments and its start."""
 
 import numpy as np
 import pytest
@@ -12,19 +12,6 @@ CLAY = Material("cam-clay", lambda_=LAMBDA, kappa=KAPPA, N=N, M=M, nu=0.3)
 
 def run(stage, **initial):
     return Case(material=CLAY, initial=Initial(p=100, **initial), stages=[stage]).run()
-
-
-@pytest.mark.parametrize("ocr", [1, 1.5, 8])
-def test_the_undrained_path(ocr):
-    """p is held up to the surface. On it, e is constant and the swelling line gives pc."""
-    result = run(Triaxial(drained=False, axial_strain=0.3), ocr=ocr)
-    p, q = result["p"], result["q"]
-    pc = np.maximum(p + q**2 / (M**2 * p), 100 * ocr * (np.abs(p - 100) < 1e-9))
-    assert (pc / (100 * ocr)) ** (1 - KAPPA / LAMBDA) * (p / 100) ** (
-        KAPPA / LAMBDA
-    ) == pytest.approx(1, rel=1e-5)
-    assert p[-1] == pytest.approx(100 * (ocr / 2) ** (1 - KAPPA / LAMBDA), rel=1e-5)
-    assert q[-1] == pytest.approx(M * p[-1], rel=1e-5)
 
 
 @pytest.mark.parametrize("ocr", [1, 4])

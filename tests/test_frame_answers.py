@@ -1,4 +1,4 @@
-"""Piles and frames against closed forms and an independent linear programme."""
+"""Piles and frames beyond their verification cases: signs, hinges, control and random frames."""
 
 import ctypes
 
@@ -13,63 +13,14 @@ from subloading.frames import from_document
 from subloading.frames.solver import End, Leg, Solver
 from subloading.verification.lower_bound import collapse_factor
 
-# Hetenyi's solution and its Laplace inversion: centre deflection and moment at t = 0.5, 1 and 5.
-BEAM = {
-    "Winkler": [(2.148435, 0.0663446)] * 3,
-    "Kelvin": [(1.076785, 0.0527449), (1.560935, 0.0599253), (2.141154, 0.0663287)],
-    "Maxwell": [(2.954099, 0.0756100), (3.712051, 0.0833566), (8.753782, 0.1141417)],
-    "standard solid": [(1.462247, 0.0571806), (1.625899, 0.0596305), (2.087720, 0.0657626)],
-}
 
-
-def beam(foundation, elements):
-    case = example("mito-beam")
-    case["variant"] = [each for each in case["variant"] if each["label"] == foundation]
-    case["stage"][1:] = [{"hold": 0.5}, {"hold": 0.5}, {"hold": 4}]
-    for each in case["member"]:
-        each["elements"] = elements
-    result = run(case).runs[foundation]
-    ends = [result.profile(0, snapshot) for snapshot in (-3, -2, -1)]
-    return np.array([(-end["deflection"][-1], end["moment"][-1]) for end in ends])
-
-
-@pytest.mark.parametrize("foundation", BEAM)
-def test_beam_on_each_foundation(foundation):
-    error = np.abs(beam(foundation, 50) / BEAM[foundation] - 1).max()
-    print(f"worst error {error:.1e}")
-    assert error < 1e-3
-
-
-def test_beam_converges_at_second_order():
-    counts = np.array([5, 10, 20, 40])
-    errors = np.array([np.abs(beam("Winkler", int(n))[0] / BEAM["Winkler"][0] - 1) for n in counts])
-    orders = -np.polyfit(np.log(counts), np.log(errors), 1)[0]
-    print("orders of deflection and moment:", orders)
-    assert orders == pytest.approx([2, 2], abs=0.05)
-
-
-def test_elastic_pile_and_its_signs():
-    # Hetenyi's semi-infinite beam under an end load and an end moment.
-    k, load, moment = 6e4, 100.0, 50.0
-    case = pile(
-        {"load": load, "moment": moment}, length=25, layer={"spring": "winkler", "p_ult": None}
-    )
-    del case["pile"]["elements"]
-    result, b = run(case), (k / 8e5) ** 0.25
+def test_the_signs_of_a_piles_profiles():
+    k, moment = 6e4, 50.0
+    result = run(pile({"load": 100, "moment": moment}, layer={"spring": "winkler", "p_ult": None}))
     table = result.tables()["profiles"]
     found = {name: column[table["step"] == table["step"][-1]] for name, column in table.items()}
-    z = b * found["depth"]
-    cos, sin = np.exp(-z) * np.cos(z), np.exp(-z) * np.sin(z)
-    deflection = 2 * b / k * (load * cos + moment * b * (cos - sin))
-    expected = {
-        "deflection": deflection,
-        "rotation": 2 * b**2 / k * (load * (cos + sin) + 2 * moment * b * cos),
-        "moment": load / b * sin + moment * (cos + sin),
-        "shear": load * (cos - sin) - 2 * moment * b * sin,
-    }
-    for name, values in expected.items():
-        assert found[name] == pytest.approx(values, abs=2e-3 * values.max()), name
-    assert found["soil_reaction"][1:] == pytest.approx(k * deflection[1:], abs=0.3)
+    assert found["rotation"][0] > 0
+    assert found["soil_reaction"][1:] == pytest.approx(k * found["deflection"][1:], abs=0.3)
     assert result["head_rotation"][-1] == found["rotation"][0]
     assert result["head_moment"][-1] == pytest.approx(moment)
 
@@ -84,7 +35,7 @@ def test_elastic_pile_and_its_signs():
     ],
     ids=["short", "long", "fixed"],
 )
-def test_broms_collapse_loads(changes, expected, hinges, stage):
+def test_each_kind_of_stage_finds_the_same_collapse_and_hinges(changes, expected, hinges, stage):
     result = run(pile(stage, **changes))
     print(f"error {result.collapse_load / expected - 1:.1e}")
     assert result.collapse_load == pytest.approx(expected, rel=1e-3)
@@ -94,37 +45,14 @@ def test_broms_collapse_loads(changes, expected, hinges, stage):
     assert energy == pytest.approx(result["external_work"], rel=2e-3, abs=1e-6)
 
 
-def test_free_length_and_axial_load_lower_the_collapse_load():
+def test_an_axial_load_is_carried_down_and_its_moment_is_noted():
     result = run(pile({"collapse": True}, free_length=1.5, squash_load=4000, axial_load=2000))
-    reduced = 420 * (1 - 0.5**2)  # H (e + H/(2 pu)) reaches the reduced plastic moment
-    expected = 130 * (np.sqrt(1.5**2 + 2 * reduced / 130) - 1.5)
-    assert result.collapse_load == pytest.approx(expected, rel=1e-3)
     assert result.profile()["axial_force"] == pytest.approx(2000)
     assert any("P-delta" in note for note in result.notes)
 
 
-def test_shaft_and_base_carry_the_axial_load():
-    shaft = {"spring": "bilinear", "k": 4e4, "p_ult": 50}
-    base = {"spring": "bilinear", "k": 1e5, "p_ult": 400}
-    stages = {"axial_load": 100}, {"axial_load": 200, "collapse": True}
-    result = run(pile(*stages, EA=3e6, base=base, layer={"axial": shaft}))
-    mu = np.sqrt(4e4 / 3e6)  # Randolph and Wroth's compressible pile
-    omega, tanh = 1e5 / (3e6 * mu), np.tanh(14 * mu)
-    stiffness = 3e6 * mu * (omega + tanh) / (1 + omega * tanh)
-    assert result["head_settlement"][result["stage"] == 1][-1] == pytest.approx(
-        100 / stiffness, 1e-4
-    )
-    assert result.collapse_load == pytest.approx(50 * 14 + 400, rel=1e-6)
-
-
-def test_portal_collapses_at_the_lower_bound_in_the_papers_order():
-    case = example("mito-portal")
-    result = run(case)
-    limit = collapse_factor(
-        case | {"load": [{"node": "A", "fx": 1}]}, lambda depth: 9 * 60 * 0.5 * (depth > 0.75)
-    )
-    print(f"error {result.collapse_load / limit - 1:.1e}")
-    assert result.collapse_load == pytest.approx(limit, rel=0.01)
+def test_portal_yields_in_the_papers_order():
+    result = run(example("mito-portal"))
     heads = [h.step for h in result.hinges if h.start in (0, h.span.length)]
     shafts = [h.step for h in result.hinges if h.span.depths(h.start) > 1]
     soil = [e for e in result.events if e.what == "soil"]
@@ -141,15 +69,6 @@ def test_random_frames_collapse_at_the_lower_bound(seed):
     result, limit = run(case), collapse_factor(case, lambda depth: 40 + 20 * depth)
     print(f"error {result.collapse_load / limit - 1:.1e}")
     assert result.collapse_load == pytest.approx(limit, rel=0.01)
-
-
-def test_hinges_of_a_fixed_beam_form_at_the_textbook_loads():
-    nodes = [node("A", 0, 0, support="fixed"), node("B", 6, 0, support="fixed")]
-    case = {"node": nodes, "member": [member("A", "B", plastic_moment=90)]}
-    case |= {"load": [{"member": "A-B", "wy": -1}], "stage": [{"collapse": True}]}
-    result = run(case)
-    loads = [result.event_level(hinge) for hinge in result.hinges]
-    assert loads == pytest.approx(np.array([12, 12, 16]) * 90 / 36, rel=2e-3)
 
 
 @pytest.mark.parametrize("angle", [0.0, 0.7, 2.0, -np.pi / 2])
@@ -186,14 +105,6 @@ def test_ground_displacement_acts_through_the_springs():
     }
     carried = run(case).profile()
     assert carried["deflection"] == pytest.approx(0.2 - 0.01 * carried["depth"], abs=1e-8)
-    # A wave in the ground bends a long pile by k/(k + EI a^4) of itself.
-    depth = np.linspace(0, 40, 801)
-    wave = {"depth": depth.tolist(), "displacement": (1e-3 * np.cos(np.pi / 4 * depth)).tolist()}
-    result = run(
-        pile({"ground": 1}, layer=linear, length=40, head="fixed", elements=800) | {"ground": wave}
-    )
-    expected = 1e-3 * 6e4 / (6e4 + 2e5 * (np.pi / 4) ** 4)
-    assert result["head_displacement"][-1] == pytest.approx(expected, rel=1e-3)
 
 
 @pytest.mark.parametrize("name", ["mito-short-pile", "mito-long-pile"])
@@ -338,11 +249,3 @@ def test_a_gap_or_a_level_stretch_in_a_table_is_no_collapse(p, expected):
     assert run(case | {"stage": [{"load": 15}]})["displacement"][-1] == pytest.approx(expected)
     assert run(case | {"stage": [{"collapse": True}]}).collapse_load == pytest.approx(20)
     assert run(case | {"stage": [{"push": 0.04}]}).collapse_load is None
-
-
-def test_steel_tube_agrees_with_opensees():
-    # OpenSeesPy 3.7.1.2 with 3,000 beams, as verification/benchmarks/bench_pile.py builds it.
-    soil = {"k": {"top": 0, "bottom": 30 * 20_000}, "p_ult": {"top": 0, "bottom": 30 * 110.7}}
-    case = pile({"push": 0.2}, layer=soil, length=30, EI=2.1e8 * np.pi / 64 * (1 - 0.96**4))
-    del case["pile"]["plastic_moment"], case["pile"]["elements"]
-    assert run(case)["head_load"][-1] == pytest.approx(1978.3, rel=1e-3)

@@ -1,8 +1,7 @@
-"""Known answers of the t_ij model. Closed forms are derived in docs/tij.md."""
+"""What the slides say of the t_ij model, and its start. Closed forms are verification cases."""
 
 import numpy as np
 import pytest
-from scipy.integrate import solve_ivp
 
 from reference_paths import ROOT
 from soils import START, follow, fresh, step
@@ -11,7 +10,6 @@ from subloading import Case, Initial, Isotropic, Material, Measured, Oedometer, 
 CLAY = Material.from_preset("fujinomori-clay")
 SAND = Material.from_preset("toyoura-sand")
 BONDED = CLAY.replace(a=600, k_a=50, omega0=0.1, b=20)
-M_STAR = 0.441979  # for R_cs 3.5 and beta 1.5
 TMD13 = ROOT.parent / "shared/data/karlsruhe/drained/TMD13.dat"
 
 
@@ -19,46 +17,6 @@ def run(material, *stages, **initial):
     result = Case(material=material, initial=Initial(**initial), stages=stages).run()
     assert result.complete
     return result
-
-
-def ratio_squared(result):
-    """X^2 = I1 I2/(9 I3) - 1."""
-    a, b, c = (result[f"stress_{i}{i}"] for i in (1, 2, 3))
-    return np.maximum((a + b + c) * (a * b + b * c + c * a) / (9 * a * b * c) - 1, 0)
-
-
-@pytest.mark.parametrize(("strain", "ratio"), [(0.4, 3.5), (-0.4, 1 / 3.965)])
-def test_normally_consolidated_undrained_path(strain, ratio):
-    result = run(CLAY, Triaxial(drained=False, axial_strain=strain), p=150, ocr=1)
-    x2 = ratio_squared(result)
-    zeta = (np.sqrt(x2) / M_STAR) ** 1.5 / 1.5
-    assert result["p"] / 150 == pytest.approx(((1 + x2) * np.exp(-zeta)) ** (8 / 9), rel=1e-5)
-    assert result["stress_33"][-1] / result["stress_11"][-1] == pytest.approx(
-        ratio, rel=2e-5 if strain > 0 else 1.3e-4
-    )
-    if strain > 0:
-        assert result["p"][-1] / 150 == pytest.approx(0.491023, rel=1e-5)
-
-
-def test_isotropic_compression_follows_lambda_and_swelling_kappa():
-    result = run(CLAY, Isotropic(p=784), Isotropic(p=98), p=98, ocr=1)
-    loading, log_p = result["stage"] < 2, np.log(result["p"] / 98)
-    expected = np.where(loading, 0.83 - 0.09 * log_p, 0.83 - 0.08 * np.log(8) - 0.01 * log_p)
-    assert result["void_ratio"] == pytest.approx(expected, abs=1e-7)
-    assert result["density"][-1] == pytest.approx(0.08 * np.log(8), rel=1e-6)
-
-
-@pytest.mark.parametrize("exponent", [0.5, 1, 2])
-def test_density_exponent_against_the_one_dimensional_equation(exponent):
-    """Slide 5, with G = a rho^l, integrated by SciPy."""
-
-    def slope(log_p, e):
-        rho = np.maximum(0.83 - 0.09 * log_p - e, 0)
-        return -(0.08 / (1 + 100 * rho**exponent) + 0.01)
-
-    result = run(CLAY.replace(density_exponent=exponent), Isotropic(p=392), p=98, void_ratio=0.7)
-    exact = solve_ivp(slope, (0, np.log(4)), [0.7], rtol=1e-11, atol=1e-13).y[0, -1]
-    assert 0.7 - result["void_ratio"][-1] == pytest.approx(0.7 - exact, rel=1e-5)
 
 
 def test_an_ocr_sets_the_density():

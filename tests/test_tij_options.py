@@ -2,11 +2,9 @@
 
 import numpy as np
 import pytest
-from scipy.integrate import solve_ivp
 
 from soils import START, difference_tangent, direction, distance, follow, random_path, step
 from subloading import (
-    K0,
     Case,
     ConstantRateOedometer,
     Creep,
@@ -16,7 +14,6 @@ from subloading import (
     Material,
     Mixed,
     Oedometer,
-    Relaxation,
     Triaxial,
 )
 
@@ -67,19 +64,6 @@ def test_one_dimension_equals_three_in_isotropic_compression(options):
         assert split[name] == pytest.approx(full[name], rel=1e-4)
 
 
-def test_one_dimension_with_bonding_against_slide_7():
-    """Its equations in e and omega against ln stress, integrated by SciPy."""
-
-    def slopes(log_stress, y):
-        plastic = 0.08 / (1 + 100 * (0.83 - 0.09 * log_stress - y[0] + y[1]))
-        return [-plastic - 0.01, -20 * y[1] * plastic]
-
-    exact = solve_ivp(slopes, (0, np.log(16)), [0.73, 0.1], rtol=1e-11, atol=1e-13).y[:, -1]
-    soil = one_dimensional(CLAY.replace(omega0=0.1, b=20))
-    result = run(soil, Oedometer(axial_stress=16 * 98), void_ratio=0.73)
-    assert [result["void_ratio"][-1], result["bonding"][-1]] == pytest.approx(exact, rel=1e-5)
-
-
 @pytest.mark.parametrize("seconds", [1, 3600, 3e7, CENTURY])
 @pytest.mark.parametrize("rate", [RATE, 1e-3])
 def test_creep_is_logarithmic_for_any_time_step(viscous, seconds, rate):
@@ -109,13 +93,6 @@ def test_a_hundredfold_rate_lifts_the_line(viscous, seconds):
     # At equal void ratio, a lift of the line by de is a factor exp(de/lambda) in stress.
     lift = 0.09 * np.log(fast.stress[min(2, n - 1)] / slow.stress[min(2, n - 1)])
     assert lift == pytest.approx(ALPHA * np.log(100), rel=0.01)
-
-
-def test_relaxation_against_its_closed_form(viscous):
-    """With no strain, psi = lambda/kappa times the creep, and p falls by exp(-creep/kappa)."""
-    result = run(viscous, Relaxation(apparatus="oedometer", duration=CENTURY))
-    expected = 98 * (1 + 9 * RATE * result["time"] / ALPHA) ** (-ALPHA / 0.09)
-    assert result["p"] == pytest.approx(expected, rel=1e-4)
 
 
 def test_unloading_still_builds_overconsolidation(viscous):
@@ -162,12 +139,6 @@ def test_tangent_and_accuracy_hold_for_any_time_step(split):
         assert distance(update.stress, exact.stress) < 1e-4
     assert np.median(errors) < 1e-5
     assert np.percentile(errors, 95) < 1e-3
-
-
-@pytest.mark.parametrize(("split", "k0"), [(0, 0.695), (1, 0.457)])
-def test_k0_of_normally_consolidated_clay(split, k0):
-    result = run(CLAY.replace(split=split), K0(axial_stress=2e4))
-    assert result.summary()["stages"][0]["lateral_stress_ratio"] == pytest.approx(k0, abs=5e-4)
 
 
 def test_the_split_changes_nothing_while_t_n_does_not_rise():

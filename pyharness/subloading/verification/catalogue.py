@@ -51,7 +51,7 @@ def _case(table: dict[str, Any]) -> Case:
     tolerance = data("tolerances.toml")[table.pop("tolerance")]
     if file := table.pop("stored", None):
         name = table.pop("entry", table["name"])
-        stored = next((each for each in data(file) if each["name"] == name), {})
+        stored: Any = next((each for each in data(file) if each["name"] == name), {})
         if "props" in stored:
             material = _material(stored["props"]) | table.get("input", {}).get("material", {})
             table["input"] = {"material": material} | {key: stored[key] for key in _PATH_INPUT}

@@ -107,7 +107,8 @@ def _axes(run: Sampled, stages: str) -> tuple[str, str]:
         return "strain_11", "axial_strain"
     if "cyclic" in stages and np.ptp(columns["pore_pressure"]) > 1e-3 * run.scales["p"]:
         return "p", "q"
-    if any(test in stages for test in ("triaxial", "cyclic", "plane_strain", "mixed")):
+    sheared = np.ptp(columns["q"]) > 1e-3 * run.scales["p"]
+    if sheared and any(test in stages for test in ("triaxial", "cyclic", "plane_strain", "mixed")):
         return "axial_strain", "q"
     return "stress_33", "void_ratio" if "void_ratio" in columns else "volumetric_strain"
 
