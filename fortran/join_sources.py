@@ -8,6 +8,7 @@ compile, which keeps the names and needs no preprocessor or OpenMP.
 
 import re
 import sys
+import zlib
 from pathlib import Path
 
 EXPORT_HEADER = """\
@@ -34,7 +35,10 @@ def main(kernel: str, output: Path, sources: list[Path]) -> None:
     text = re.sub(r"\bsubroutine umat\b", f"subroutine umat_{kernel}", text)
     if kernel != "baseline":
         text = re.sub(r"\b(module|use) subloading_", rf"\1 {kernel}_", text)
-    output.write_text(text)
+    # Meson recompiles a file's users only when its last module changes, so that one always must.
+    head, private, tail = text.rpartition("  private\n")
+    stamp = f"  integer, parameter, public :: checksum = {zlib.crc32(text.encode()) // 2}\n"
+    output.write_text(head + private + stamp + tail)
 
 
 if __name__ == "__main__":

@@ -7,9 +7,11 @@ import numpy as np
 import pytest
 from scipy.integrate import solve_ivp
 
-from reference_paths import PATHS
+from reference_paths import NSTATV, PATHS, as_leg
 from soils import START, direction, distance, follow, fresh, matrix, rotate, step
 from subloading import Case, Cyclic, Initial, InputError, Isotropic, Material, Triaxial, presets
+from subloading._bridge import NativeMaterial
+from subloading.driver import STATEV, Element
 from subloading.laboratory.columns import tensor
 from subloading.laboratory.surfaces import surface_chart
 
@@ -174,7 +176,7 @@ def test_plastic_spin_is_that_of_equation_80():
     )
     elastic = step(HOSTUN.props, old.stress, old.statev, np.zeros(6)).tangent
     plastic = (dstrain - np.linalg.solve(elastic, plain.stress - old.stress)) / [1, 1, 1, 2, 2, 2]
-    stress, beta = matrix(old.stress), matrix(old.statev[5:11])
+    stress, beta = matrix(old.stress), matrix(old.statev[6:12])
     w = 0.5 * np.linalg.norm(matrix(plastic)) * (beta @ stress - stress @ beta)
     assert distance(matrix(spun.stress - plain.stress), stress @ w - w @ stress) < 1e-3
 
@@ -192,3 +194,30 @@ def test_the_plotted_surface_is_the_papers():
     assert [size_through(x, beta, 28) for x in stresses] == pytest.approx(
         [size] * len(stresses), rel=2e-3
     )
+
+
+@pytest.mark.parametrize(
+    ("soil", "p", "path"),
+    [
+        (LOOSE, 400, [(0.03, -0.02), (-0.06, -0.05), (0.03, -0.05)]),
+        (NIIGATA, 205.93965, [(0.04, -0.01), (-0.06, 0.05), (0.06, -0.06)]),
+    ],
+)
+def test_a_path_without_a_solution_is_smoothed_and_says_so(soil, p, path):
+    """No reference exists there, so large increments are held against small ones."""
+    start, at = np.array([-p] * 3 + [0.0] * 3), soil.model.state["smoothing"].slot - 1
+    legs = np.array([[lateral, lateral, axial, 0, 0, 0] for lateral, axial in path])
+    coarse, fine = (follow(soil, np.repeat(legs / n, n, axis=0), start) for n in (1, 50))
+    assert coarse.statev[at] == fine.statev[at] == pytest.approx(1e-4)
+    assert distance(coarse.stress, fine.stress) < 1e-4
+
+
+@pytest.mark.parametrize("name", [name for name in PATHS if name.startswith("hashiguchi")])
+def test_the_papers_tests_need_no_smoothing(name):
+    path = PATHS[name]
+    element = Element(
+        NativeMaterial(np.array(path["props"], float), NSTATV, 6), path["initial_stress"], 0
+    )
+    for leg in path["legs"]:
+        element.follow(as_leg(leg, 1))
+    assert element.row[STATEV][HOSTUN.model.state["smoothing"].slot - 1] == 0

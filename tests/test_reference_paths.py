@@ -24,14 +24,19 @@ def test_all_paths_through_the_driver(name):
 
 
 def test_the_baseline_build_passes_too():
-    script = (
-        "import subloading; from reference_paths import *; print(subloading.kernel());"
-        "print(max(relative_error(by_increments(PATHS[n], 1), PATHS[n]['stress'])"
-        " for n in STRAIN_PATHS))"
-    )
     environment = os.environ | {"SUBLOADING_KERNEL": "baseline"}
-    kernel, error = subprocess.check_output(
-        [sys.executable, "-c", script], cwd=ROOT / "tests", env=environment, text=True
-    ).split()
-    assert kernel == "baseline"
-    assert float(error) < 1e-4
+    ask = [sys.executable, "-c", "import subloading; print(subloading.kernel())"]
+    assert subprocess.check_output(ask, env=environment, text=True).strip() == "baseline"
+    command = [
+        sys.executable,
+        "-m",
+        "pytest",
+        "-p",
+        "no:cacheprovider",
+        __file__,
+        "-k",
+        "not baseline",
+    ]
+    done = subprocess.run(command, cwd=ROOT, env=environment, capture_output=True, text=True)
+    assert done.returncode == 0, done.stdout
+    assert f"{3 * len(STRAIN_PATHS) + len(PATHS)} passed" in done.stdout

@@ -90,6 +90,14 @@ def test_a_sample_that_becomes_too_loose_says_so():
     assert np.array_equal(update.stress, START)
 
 
+@pytest.mark.parametrize("size", [1e3, -1e3, 1e200])
+@pytest.mark.parametrize("name", SOILS)
+def test_an_absurd_strain_asks_for_a_smaller_step(name, size):
+    update = umat(SOILS[name].props, START, fresh(SOILS[name]), size * np.ones(6))
+    assert (update.statev[1], update.pnewdt) == (Status.NOT_INTEGRATED, 0.25)
+    assert np.array_equal(update.stress, START)
+
+
 def test_zeros_in_drot_mean_no_rotation():
     soil = SOILS["hostun"]
     old = umat(soil.props, START, fresh(soil), DSTRAIN)

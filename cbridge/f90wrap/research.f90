@@ -5,7 +5,7 @@ module subloading_research
   use subloading_dual, only: dual, constant
   use subloading_soil, only: insides
   use subloading_smp, only: smp_stress, smp_of, smp_normal, expanded
-  use subloading_rotated_ellipsoid, only: eccentric_stress, eccentric_part, size_through
+  use subloading_rotated_ellipsoid, only: eccentric_stress, eccentric_part, size_through, rounding
   use subloading_tij, only: tij_insides
   use subloading_hashiguchi, only: hashiguchi_insides
   implicit none (type, external)
@@ -46,7 +46,7 @@ contains
     type(dual) :: s(6)
 
     s = constant(stress)
-    call eccentric_part(s, max(maxval(abs(stress)), 1.0e-30_dp), e)
+    call eccentric_part(s, rounding*max(maxval(abs(stress)), 1.0e-30_dp), e)
     p = e%p%v
     q = sqrt(1.5_dp)*e%norm%v
     lode = e%lode%v

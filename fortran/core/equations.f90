@@ -2,9 +2,10 @@
 module subloading_equations
   use subloading_kinds, only: dp
   use subloading_dual, only: dual
+  use subloading_tensors, only: multiplicity
   implicit none (type, external)
   private
-  public :: rate_equations, activity
+  public :: rate_equations, activity, error_norm, value_size, derivative_size
 
   integer, parameter, public :: max_unknowns = 20
 
@@ -14,6 +15,13 @@ module subloading_equations
     real(dp) :: loading !< passes through 0 where the rate has a kink; plastic above 0
     real(dp) :: switches(4) !< likewise for any other kinks; 0 where they do not apply
   end type activity
+
+  !> What the errors in one substep are measured against.
+  type :: error_norm
+    real(dp) :: weights(max_unknowns)
+    real(dp) :: tolerance !< for `value_size`
+    real(dp) :: derivative_tolerance !< for `derivative_size`
+  end type error_norm
 
   type, abstract :: rate_equations
     integer :: unknowns !< the length of y; the stress comes first
@@ -43,5 +51,30 @@ module subloading_equations
       real(dp) :: weights(max_unknowns)
     end function weights_of
   end interface
+
+contains
+
+  pure real(dp) function value_size(n, weights, x)
+    integer, intent(in) :: n
+    real(dp), intent(in) :: weights(n)
+    type(dual), intent(in) :: x(n)
+
+    value_size = sqrt(sum(weights*x%v**2))
+  end function value_size
+
+  !> A weighted norm of the derivatives of x that does not depend on the axes.
+  pure real(dp) function derivative_size(n, weights, x)
+    integer, intent(in) :: n
+    real(dp), intent(in) :: weights(n)
+    type(dual), intent(in) :: x(n)
+    real(dp) :: squares(6)
+    integer :: i
+
+    squares = 0
+    do i = 1, n
+      squares = squares + weights(i)*x(i)%d**2
+    end do
+    derivative_size = sqrt(sum(squares/multiplicity))
+  end function derivative_size
 
 end module subloading_equations

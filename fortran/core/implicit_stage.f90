@@ -2,86 +2,107 @@
 module subloading_implicit_stage
   use subloading_kinds, only: dp
   use subloading_status, only: status_ok, status_not_integrated
-  use subloading_dual, only: dual, directions, constant, operator(-), operator(/)
+  use subloading_dual, only: dual, directions, constant, operator(+), operator(-), operator(*), &
+                             operator(/)
   use subloading_linear, only: factorise, substitute
-  use subloading_equations, only: rate_equations, activity, max_unknowns
+  use subloading_equations, only: rate_equations, activity, max_unknowns, error_norm, value_size, &
+                                  derivative_size
   implicit none (type, external)
   private
-  public :: solve_stage
+  public :: newton_matrix, solve_stage
 
-  integer, parameter :: max_iterations = 20, max_halvings = 8
+  integer, parameter :: max_iterations = 40, max_halvings = 8
+  !> The matrix is kept while each iteration leaves no more than this share of the error.
+  real(dp), parameter :: fast_contraction = 0.2_dp
+
+  !> The factors of I - c df/dy. The stages of one substep share them as long as they serve.
+  type :: newton_matrix
+    real(dp) :: factors(max_unknowns, max_unknowns)
+    integer :: pivots(max_unknowns)
+    real(dp) :: stiffness !< |trace of df/dy|, a measure of the fastest decay
+    logical :: stale
+  end type newton_matrix
 
 contains
 
-  !> Damped Newton iteration. The derivatives of y follow from the implicit function theorem.
-  pure subroutine solve_stage(equations, dstrain, base, c, weights, tolerance, y, rate, act, &
-                              stiffness, status)
+  !> Damped, simplified Newton iteration, on the values and their derivatives together.
+  pure subroutine solve_stage(equations, dstrain, base, c, norm, matrix, y, rate, act, status)
     class(rate_equations), intent(in) :: equations
     type(dual), intent(in) :: dstrain(6), base(max_unknowns)
-    real(dp), intent(in) :: c, weights(max_unknowns), tolerance
+    real(dp), intent(in) :: c
+    type(error_norm), intent(in) :: norm
+    type(newton_matrix), intent(inout) :: matrix
     type(dual), intent(inout) :: y(max_unknowns) !< a guess on entry
     type(dual), intent(out) :: rate(max_unknowns)
     type(activity), intent(out) :: act
-    real(dp), intent(inout) :: stiffness !< |trace of df/dy|, a measure of the fastest decay
     integer, intent(out) :: status
-    real(dp), dimension(max_unknowns) :: step, start, next
-    real(dp) :: matrix(max_unknowns, max_unknowns), length
-    integer :: pivots(max_unknowns), n, iteration, halving, j
+    type(dual), dimension(max_unknowns) :: step, trial, trial_rate, next
+    type(activity) :: trial_act
+    real(dp) :: length(2), next_length(2)
+    integer :: n, iteration, halving
+    logical :: fresh
 
     n = equations%unknowns
-    y(:n) = constant(y(:n)%v)
     call equations%rates(y, dstrain, rate, act, status)
     if (status /= status_ok) return
     do iteration = 1, max_iterations
-      call newton_matrix(equations, dstrain, y, c, matrix, pivots, stiffness, status)
+      fresh = matrix%stale
+      if (fresh) call linearise(equations, dstrain, y, c, matrix, status)
       if (status /= status_ok) return
-      step = newton_step()
-      length = sum(weights(:n)*step(:n)**2)
-      if (length <= tolerance**2) exit
-      ! Deuflhard's natural monotonicity test: the next step must be clearly shorter.
-      start(:n) = y(:n)%v
-      do halving = 0, max_halvings
-        y(:n)%v = start(:n) + step(:n)*0.5_dp**halving
-        call equations%rates(y, dstrain, rate, act, status)
-        if (status /= status_ok) cycle
-        next = newton_step()
-        if (sum(weights(:n)*next(:n)**2) <= (1 - 0.5_dp**(halving + 1))**2*length) exit
-      end do
-      if (halving > max_halvings) exit
-    end do
-    if (length > tolerance**2) then
-      status = status_not_integrated
-      return
-    end if
+      if (fresh .or. iteration == 1) call newton_step(y, rate, step, length)
+      ! The derivatives obey linear equations, which a fresh matrix solves at once.
+      if (length(1) <= 1 .and. (fresh .or. length(2) <= 1)) then
+        y(:n) = y(:n) + step(:n)
+        ! Not f(y), which would multiply the iteration's error by the stiffness.
+        rate(:n) = (y(:n) - base(:n))/c
+        return
+      end if
 
-    y(:n)%v = y(:n)%v + step(:n)
-    do j = 1, directions
-      step(:n) = base(:n)%d(j) + c*rate(:n)%d(j)
-      call substitute(n, matrix, pivots, step)
-      y(:n)%d(j) = step(:n)
+      ! Deuflhard's natural monotonicity test: the next step must be clearly shorter.
+      do halving = 0, merge(max_halvings, 0, fresh)
+        trial(:n) = y(:n) + step(:n)*0.5_dp**halving
+        call equations%rates(trial, dstrain, trial_rate, trial_act, status)
+        if (status /= status_ok) cycle
+        call newton_step(trial, trial_rate, next, next_length)
+        if (next_length(1) <= max(1.0_dp, (1 - 0.5_dp**(halving + 1))*length(1))) exit
+        status = status_not_integrated
+      end do
+      if (status /= status_ok .and. fresh) return
+      matrix%stale = status /= status_ok
+      status = status_ok
+      if (matrix%stale) cycle
+      matrix%stale = any(next_length > max(1.0_dp, fast_contraction*length))
+      y(:n) = trial(:n)
+      rate(:n) = trial_rate(:n)
+      act = trial_act
+      step(:n) = next(:n)
+      length = next_length
     end do
-    ! Not f(y), which would multiply the iteration's error by the stiffness.
-    rate(:n) = (y(:n) - base(:n))/c
+    status = status_not_integrated
 
   contains
 
-    pure function newton_step() result(dy)
-      real(dp) :: dy(max_unknowns)
+    !> `sizes` are those of the values and of the derivatives; 1 counts as converged.
+    pure subroutine newton_step(at, slope, dy, sizes)
+      type(dual), intent(in) :: at(max_unknowns), slope(max_unknowns)
+      type(dual), intent(out) :: dy(max_unknowns)
+      real(dp), intent(out) :: sizes(2)
 
-      dy(:n) = base(:n)%v + c*rate(:n)%v - y(:n)%v
-      call substitute(n, matrix, pivots, dy)
-    end function newton_step
+      dy(:n) = base(:n) + c*slope(:n) - at(:n)
+      call substitute(n, matrix%factors, matrix%pivots, dy)
+      sizes(1) = value_size(n, norm%weights, dy)/max(1.0e-4_dp*norm%tolerance, 1.0e-14_dp)
+      sizes(2) = derivative_size(n, norm%weights, dy)/(1.0e-3_dp*norm%derivative_tolerance)
+    end subroutine newton_step
 
   end subroutine solve_stage
 
-  !> The factors of I - c df/dy, from six columns of the Jacobian at a time.
-  pure subroutine newton_matrix(equations, dstrain, y, c, matrix, pivots, stiffness, status)
+  !> Finds the matrix at y, from six columns of the Jacobian at a time.
+  pure subroutine linearise(equations, dstrain, y, c, matrix, status)
     class(rate_equations), intent(in) :: equations
     type(dual), intent(in) :: dstrain(6), y(max_unknowns)
     real(dp), intent(in) :: c
-    real(dp), intent(out) :: matrix(max_unknowns, max_unknowns)
-    real(dp), intent(inout) :: stiffness
-    integer, intent(out) :: pivots(max_unknowns), status
+    type(newton_matrix), intent(inout) :: matrix
+    integer, intent(out) :: status
     type(dual) :: seeded(max_unknowns), rate(max_unknowns), fixed_strain(6)
     type(activity) :: act
     real(dp) :: diagonal
@@ -92,21 +113,22 @@ contains
     fixed_strain = constant(dstrain%v)
     diagonal = 0
     do done = 0, n - 1, directions
-      seeded(:n) = y(:n)
+      seeded(:n) = constant(y(:n)%v)
       do j = 1, min(directions, n - done)
         seeded(done + j)%d(j) = 1
       end do
       call equations%rates(seeded, fixed_strain, rate, act, status)
       if (status /= status_ok) return
       do j = 1, min(directions, n - done)
-        matrix(:n, done + j) = -c*rate(:n)%d(j)
-        matrix(done + j, done + j) = matrix(done + j, done + j) + 1
+        matrix%factors(:n, done + j) = -c*rate(:n)%d(j)
+        matrix%factors(done + j, done + j) = matrix%factors(done + j, done + j) + 1
         diagonal = diagonal + rate(done + j)%d(j)
       end do
     end do
-    stiffness = abs(diagonal)
-    call factorise(n, matrix, pivots, regular)
+    matrix%stiffness = abs(diagonal)
+    matrix%stale = .false.
+    call factorise(n, matrix%factors, matrix%pivots, regular)
     if (.not. regular) status = status_not_integrated
-  end subroutine newton_matrix
+  end subroutine linearise
 
 end module subloading_implicit_stage

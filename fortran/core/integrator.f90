@@ -3,17 +3,20 @@
 module subloading_integrator
   use subloading_kinds, only: dp
   use subloading_status, only: status_ok, status_not_integrated, status_unstable
-  use subloading_dual, only: dual
-  use subloading_equations, only: rate_equations, max_unknowns
-  use subloading_tableaux, only: tableaux
-  use subloading_substep, only: substep, take_substep, derivative_size
+  use subloading_dual, only: dual, constant, operator(-), operator(/)
+  use subloading_equations, only: rate_equations, max_unknowns, error_norm, value_size, &
+                                  derivative_size
+  use subloading_tableaux, only: tableaux, stiff_pair
+  use subloading_substep, only: substep, take_substep
   use subloading_step_control, only: step_control, first_substep, judge
   implicit none (type, external)
   private
   public :: integrate
 
-  integer, parameter :: max_substeps = 20000 !< bounds the work in one call
-  real(dp), parameter :: smallest_substep = 1.0e-20_dp
+  ! These bound the work in one call.
+  integer, parameter :: max_substeps = 20000, max_rejections = 1000
+  real(dp), parameter :: smallest_substep = 1.0e-20_dp !< at the start, where creep can be as fast
+  real(dp), parameter :: least_progress = 1.0e-13_dp !< of a substep, against those before it
 
 contains
 
@@ -26,37 +29,59 @@ contains
     integer, intent(out) :: status
     type(substep) :: step
     type(step_control) :: control
-    real(dp) :: weights(max_unknowns), scale
-    integer :: n, attempt, last
+    type(error_norm) :: norm
+    type(dual) :: bend(max_unknowns)
+    real(dp) :: h
+    integer :: n, attempt, rejections, pair, last
     logical :: accepted
 
     n = equations%unknowns
     work = 0
+    rejections = 0
     call equations%rates(y, dstrain, step%rates(:, 1), step%acts(1), status)
     if (status /= status_ok) return
-    weights = equations%weights(y)
-    scale = derivative_size(n, weights, step%rates(:, 1))
-    control = first_substep(sqrt(sum(weights(:n)*step%rates(:n, 1)%v**2)))
+    norm = norm_at(equations, y, step%rates(:, 1), tolerance)
+    control = first_substep(value_size(n, norm%weights, step%rates(:, 1)))
 
     status = status_not_integrated
     do attempt = 1, max_substeps
-      last = tableaux(control%pair)%stages
-      call take_substep(equations, tableaux(control%pair), dstrain, y, control%h, weights, &
-                        tolerance, scale, step)
+      pair = control%pair
+      h = control%h
+      call take_substep(equations, tableaux(pair), dstrain, y, bend, h, norm, step)
       if (step%status == status_unstable) status = status_unstable
       call judge(control, step, n, accepted)
+      if (control%pair == stiff_pair .and. pair /= stiff_pair) bend(:n) = constant(0.0_dp)
       if (accepted) then
         y(:n) = step%y(:n)
         work = work + step%work
         if (control%left <= 0) status = status_ok
         if (control%left <= 0) return
+        last = tableaux(pair)%stages
+        if (pair == stiff_pair) bend(:n) = (step%rates(:n, last) - step%rates(:n, 1))/h
+        if (step%kink >= 0) bend(:n) = constant(0.0_dp)
         step%rates(:n, 1) = step%rates(:n, last)
         step%acts(1) = step%acts(last)
-        weights = equations%weights(y)
-        scale = max(derivative_size(n, weights, y), derivative_size(n, weights, step%rates(:, 1)))
+        norm = norm_at(equations, y, step%rates(:, 1), tolerance)
+      else
+        rejections = rejections + 1
+        if (rejections > max_rejections) return
+        if (control%h < max(smallest_substep, least_progress*(1 - control%left))) return
       end if
-      if (control%h < smallest_substep) return
     end do
   end subroutine integrate
+
+  !> The derivatives are held to the tolerance's square root. That resolves what the values alone
+  !> would step over, and keeps the tangent true.
+  pure type(error_norm) function norm_at(equations, y, rate, tolerance) result(norm)
+    class(rate_equations), intent(in) :: equations
+    type(dual), intent(in) :: y(max_unknowns), rate(max_unknowns)
+    real(dp), intent(in) :: tolerance
+
+    norm%weights = equations%weights(y)
+    norm%tolerance = tolerance
+    norm%derivative_tolerance = sqrt(tolerance) &
+                                *max(derivative_size(equations%unknowns, norm%weights, y), &
+                                     derivative_size(equations%unknowns, norm%weights, rate))
+  end function norm_at
 
 end module subloading_integrator

@@ -15,7 +15,9 @@ module subloading_step_control
   !> Explicit substeps still to go, near that limit, from which the implicit pair is tried.
   real(dp), parameter :: stiff_from = 30
   !> The implicit pair pays from h |tr df/dy| of this much for each unknown.
-  real(dp), parameter :: stiff_pays = 4
+  real(dp), parameter :: stiff_pays = 1.5_dp
+
+  real(dp), parameter :: memory = 0.8_dp !< of a stiffness, from one substep to the next
 
   integer, parameter :: max_kinks = 10 !< located in one increment; more is neutral loading
   real(dp), parameter :: kink_width = 1.0e-5_dp !< as a share of the substep that met it
@@ -25,6 +27,7 @@ module subloading_step_control
     real(dp) :: h = 1
     integer :: pair = short_pair
     logical :: rejected = .false. !< the last substep was
+    real(dp) :: stiffness = 0 !< the greatest of late; a well damped mode hides from the estimate
     integer :: wait = 0 !< substeps before the implicit pair is tried again
     integer :: next_wait = 10
     ! Where loading begins or ends the rate has a kink. Substeps close in on it, cross it in a
@@ -32,6 +35,7 @@ module subloading_step_control
     real(dp) :: former = 0 !< the substep that met the kink; 0 if none is being sought
     real(dp) :: within = 0 !< it lies no further ahead than this
     integer :: misses = 0 !< substeps that fell short of it
+    integer :: overshoots = 0 !< substeps in a row that went past it
     integer :: kinks = 0 !< crossed so far
   end type step_control
 
@@ -66,6 +70,7 @@ contains
       end if
     end if
 
+    control%overshoots = 0
     accepted = error <= 1
     if (accepted) control%left = control%left - control%h
     if (control%left <= 0) return
@@ -74,7 +79,9 @@ contains
     else if (control%pair == short_pair) then
       control%pair = long_pair
     else
-      call resize(control, error, step%stiffness, unknowns)
+      control%stiffness = max(step%stiffness, merge(memory, 0.0_dp, control%pair == long_pair) &
+                              *control%stiffness)
+      call resize(control, error, control%stiffness, unknowns)
     end if
     if (.not. accepted) control%former = 0
     control%rejected = .not. accepted
@@ -112,13 +119,15 @@ contains
   pure subroutine close_in(control, share)
     type(step_control), intent(inout) :: control
     real(dp), intent(in) :: share
-    real(dp) :: width, least
+    real(dp) :: width, least, most
 
-    ! Where interpolation keeps falling short, a fixed share makes sure of progress.
+    ! Where interpolation keeps missing, a fixed share makes sure of progress.
     least = merge(0.3_dp, 0.0_dp, control%misses > 2)
+    most = merge(0.5_dp, 0.99_dp, control%overshoots > 2)
+    control%overshoots = control%overshoots + 1
     width = kink_width*control%former
     control%within = control%h
-    control%h = max(min(max(share, least), 0.99_dp)*control%h - width/2, width)
+    control%h = max(min(max(share, least), most)*control%h - width/2, width)
   end subroutine close_in
 
   !> After a substep that was accepted on the way to a kink, or across it.

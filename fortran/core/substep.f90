@@ -3,13 +3,13 @@ module subloading_substep
   use subloading_kinds, only: dp, is_finite
   use subloading_status, only: status_ok
   use subloading_dual, only: dual, operator(+), operator(-), operator(*)
-  use subloading_tensors, only: multiplicity
-  use subloading_equations, only: rate_equations, activity, max_unknowns
+  use subloading_equations, only: rate_equations, activity, max_unknowns, error_norm, value_size, &
+                                  derivative_size
   use subloading_tableaux, only: tableau, max_stages
-  use subloading_implicit_stage, only: solve_stage
+  use subloading_implicit_stage, only: newton_matrix, solve_stage
   implicit none (type, external)
   private
-  public :: substep, take_substep, derivative_size
+  public :: substep, take_substep
 
   type :: substep
     type(dual) :: y(max_unknowns) !< at its end
@@ -25,34 +25,40 @@ module subloading_substep
 contains
 
   !> Needs the first of step%rates and step%acts, and fills in the rest of `step`.
-  pure subroutine take_substep(equations, pair, dstrain, y, h, weights, tolerance, scale, step)
+  pure subroutine take_substep(equations, pair, dstrain, y, bend, h, norm, step)
     class(rate_equations), intent(in) :: equations
     type(tableau), intent(in) :: pair
     type(dual), intent(in) :: dstrain(6), y(max_unknowns)
-    real(dp), intent(in) :: h, weights(max_unknowns), tolerance
-    real(dp), intent(in) :: scale !< the size of the derivatives of y
+    type(dual), intent(in) :: bend(max_unknowns) !< y'' in the last implicit substep, or 0
+    real(dp), intent(in) :: h
+    type(error_norm), intent(in) :: norm
     type(substep), intent(inout) :: step
     type(dual), dimension(max_unknowns) :: base, before, error
-    real(dp) :: defect(max_unknowns)
+    type(newton_matrix) :: matrix
+    real(dp) :: ahead
     integer :: n, i, row, last
 
     n = equations%unknowns
     last = pair%stages
     step%error = huge(1.0_dp)
     if (pair%gamma <= 0) step%stiffness = 0
+    matrix%stiffness = step%stiffness
+    matrix%stale = .true.
     step%kink = -1
     step%y(:n) = y(:n)
     do i = 2, last
       row = (i - 1)*(i - 2)/2
-      if (i == last .or. pair%gamma > 0) before(:n) = step%y(:n)
       if (pair%gamma > 0) then
         call combine(n, i - 1, h, pair%a(row + 1:), step%rates, base, y)
-        step%y(:n)%v = y(:n)%v + pair%c(i)*h*step%rates(:n, 1)%v
-        if (i > 2) step%y(:n)%v = y(:n)%v + (before(:n)%v - y(:n)%v)*pair%c(i)/pair%c(i - 1)
-        call solve_stage(equations, dstrain, base, h*pair%gamma, weights, &
-                         max(1.0e-4_dp*tolerance, 1.0e-14_dp), step%y, step%rates(:, i), &
-                         step%acts(i), step%stiffness, step%status)
+        ! The guess goes on from the stage before, along a parabola.
+        ahead = h*(pair%c(i) - pair%c(i - 1))
+        if (i == 2) step%y(:n) = y(:n) + ahead*(step%rates(:n, 1) + (ahead/2)*bend(:n))
+        if (i > 2) step%y(:n) = step%y(:n) + ahead*step%rates(:n, i - 1)
+        call solve_stage(equations, dstrain, base, h*pair%gamma, norm, matrix, step%y, &
+                         step%rates(:, i), step%acts(i), step%status)
+        step%stiffness = matrix%stiffness
       else
+        if (i == last) before(:n) = step%y(:n)
         call combine(n, i - 1, h, pair%a(row + 1:), step%rates, step%y, y)
         call equations%rates(step%y, dstrain, step%rates(:, i), step%acts(i), step%status)
       end if
@@ -63,17 +69,15 @@ contains
     do i = 1, last - 1
       step%work = step%work + h*pair%a(row + i)*step%acts(i)%power
     end do
-    ! The derivatives are held to the tolerance's square root. That resolves what the values
-    ! alone would step over, and keeps the tangent true.
     call combine(n, last, h, pair%e, step%rates, error)
-    step%error = max(pair%caution*sqrt(sum(weights(:n)*error(:n)%v**2))/tolerance, &
-                     derivative_size(n, weights, error)/(scale*sqrt(tolerance)))
+    step%error = max(pair%caution*value_size(n, norm%weights, error)/norm%tolerance, &
+                     derivative_size(n, norm%weights, error)/norm%derivative_tolerance)
     ! Where loading turns to unloading the rate has a kink, which an embedded estimate can miss
     ! altogether. The trapezoidal rule's defect cannot.
     step%kink = first_kink(pair%c(:last), step%acts(:last))
     if (step%kink >= 0) then
-      defect(:n) = step%y(:n)%v - y(:n)%v - h*(step%rates(:n, 1)%v + step%rates(:n, last)%v)/2
-      step%error = max(step%error, sqrt(sum(weights(:n)*defect(:n)**2))/tolerance)
+      error(:n)%v = step%y(:n)%v - y(:n)%v - h*(step%rates(:n, 1)%v + step%rates(:n, last)%v)/2
+      step%error = max(step%error, value_size(n, norm%weights, error)/norm%tolerance)
     end if
     if (.not. is_finite(step%error)) then
       step%error = huge(1.0_dp)
@@ -82,8 +86,9 @@ contains
       ! (Hairer and Wanner 1996, IV.2). The derivatives show modes that the path does not excite.
       error(:n) = step%rates(:n, last) - step%rates(:n, last - 1)
       before(:n) = step%y(:n) - before(:n)
-      step%stiffness = derivative_size(n, weights, error) &
-                       /(derivative_size(n, weights, before) + 1.0e-12_dp*scale)
+      step%stiffness = derivative_size(n, norm%weights, error) &
+                       /(derivative_size(n, norm%weights, before) &
+                         + 1.0e-4_dp*norm%derivative_tolerance)
     end if
   end subroutine take_substep
 
@@ -128,20 +133,5 @@ contains
       if (present(start)) total(i) = start(i) + total(i)
     end do
   end subroutine combine
-
-  !> A weighted norm of the derivatives of x that does not depend on the axes.
-  pure real(dp) function derivative_size(n, weights, x)
-    integer, intent(in) :: n
-    real(dp), intent(in) :: weights(n)
-    type(dual), intent(in) :: x(n)
-    real(dp) :: squares(6)
-    integer :: i
-
-    squares = 0
-    do i = 1, n
-      squares = squares + weights(i)*x(i)%d**2
-    end do
-    derivative_size = sqrt(sum(squares/multiplicity))
-  end function derivative_size
 
 end module subloading_substep

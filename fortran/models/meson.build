@@ -6,6 +6,7 @@ model_sources = files(
   'tij_rates.f90',
   'tij.f90',
   'rotated_ellipsoid.f90',
+  'hashiguchi_rates.f90',
   'hashiguchi.f90',
   'cam_clay.f90',
   'spring.f90',

@@ -27,9 +27,9 @@ module subloading_rotated_ellipsoid
 contains
 
   !> Without `beta`, y is the plain deviator.
-  pure subroutine eccentric_part(x, f_size, e, beta)
+  pure subroutine eccentric_part(x, blur, e, beta)
     type(dual), intent(in) :: x(6)
-    real(dp), intent(in) :: f_size
+    real(dp), intent(in) :: blur !< within this |y| the norm is rounded, and sin 3 theta goes to 0
     type(eccentric_stress), intent(out) :: e
     type(dual), intent(in), optional :: beta(6)
 
@@ -38,7 +38,7 @@ contains
     if (present(beta)) e%y = x - e%p*beta
     e%y(1:3) = e%y(1:3) - e%p
     e%y2 = square(e%y)
-    e%norm = sqrt(trace(e%y2) + (rounding*f_size)**2)
+    e%norm = sqrt(trace(e%y2) + blur**2)
     e%lode = sqrt6*dot(e%y, e%y2)/(e%norm*e%norm*e%norm)
   end subroutine eccentric_part
 
@@ -94,26 +94,30 @@ contains
     call reach(s, u, b, f_size%v, sin_phi, root, slope, found)
     if (.not. found) return
     x = centre + root*direction
-    call eccentric_part(x, f_size%v, e, beta)
+    call eccentric_part(x, rounding*f_size%v, e, beta)
     radius = e%norm*inverse_slope(e, sin_phi)
     h = e%p*(e%p - f_size) + radius*radius
     length = dual(h%d*(-1/slope), root)
   end subroutine conjugate_distance
 
   !> The greater root L of h(centre + L direction), and dh/dL there. At a fixed Lode angle h is
-  !> quadratic in L (A3); each iteration solves that quadratic, with the true slope.
+  !> quadratic in L (A3); each iteration solves that quadratic, with the true slope. Where
+  !> the Lode angle turns fast that can cycle, so the root is kept in a bracket.
   pure subroutine reach(centre, direction, beta, f_size, sin_phi, length, slope, found)
     real(dp), intent(in) :: centre(6), direction(6), beta(6), f_size, sin_phi
     real(dp), intent(inout) :: length !< a guess on entry
     real(dp), intent(out) :: slope
     logical, intent(out) :: found
     real(dp) :: p0, dp_dl, y0(6), dy_dl(6), p, y(6), radius2, radius2_slope, w, h, a, root, change
+    real(dp) :: inside, outside, last_change
     integer :: iteration
 
     call split(centre, beta, p0, y0)
     call split(direction, beta, dp_dl, dy_dl)
-    found = .false.
-    do iteration = 1, 50
+    inside = 0
+    outside = 0
+    change = huge(1.0_dp)
+    do iteration = 1, 100
       p = p0 + length*dp_dl
       y = y0 + length*dy_dl
       call scaled_radius(y, dy_dl, f_size, sin_phi, radius2, radius2_slope, w)
@@ -121,10 +125,17 @@ contains
       slope = (2*p - f_size)*dp_dl + radius2_slope
       a = dp_dl**2 + w**2*sum(multiplicity*dy_dl**2)
       root = sqrt(max(slope**2 - 4*a*h, 0.0_dp))
+      last_change = change
       change = (root - slope)/(2*a)
       if (slope > 0) change = -2*h/(root + slope)
-      length = length + change
       found = slope > 0 .and. abs(change) <= 1.0e-9_dp*length + 1.0e-14_dp*abs(p)
+      if (h <= 0) inside = length
+      if (h > 0) outside = length
+      if (.not. found .and. outside > inside) then
+        if (length + change <= inside .or. length + change >= outside .or. &
+            abs(change) > abs(last_change)/2) change = (inside + outside)/2 - length
+      end if
+      length = length + change
       if (found) exit
     end do
     found = found .and. length > 0

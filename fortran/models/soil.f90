@@ -1,7 +1,7 @@
 !> What the soil models share: Hooke's law, the pressure floor, and the update of a point.
 module subloading_soil
   use subloading_kinds, only: dp
-  use subloading_status, only: status_ok
+  use subloading_status, only: status_ok, status_not_integrated
   use subloading_dual, only: dual, constant, chain, ramp, operator(+), operator(-), &
                              operator(*), operator(/)
   use subloading_tensors, only: identity, multiplicity, trace, magnitude
@@ -15,6 +15,9 @@ module subloading_soil
 
   !> Nothing that serves the floor acts above this multiple of p_min.
   real(dp), parameter, public :: floor_reach = 100
+
+  !> A host that asks for more in one increment has diverged. It is refused before any work.
+  real(dp), parameter :: largest_strain = 10
 
   type :: elasticity
     type(dual) :: bulk, shear
@@ -77,7 +80,8 @@ contains
 
     n = model%components
     point%idle = all(abs(point%dstrain) <= 0) .and. .not. model%viscous
-    if (point%idle) then
+    if (any(abs(point%dstrain) > largest_strain)) point%fault%status = status_not_integrated
+    if (point%idle .or. point%fault%status /= status_ok) then
       point%tangent = elastic_stiffness(model, point%stress)
       return
     end if
