@@ -403,3 +403,9 @@ def test_the_users_word_on_drainage_is_never_passed_over(read):
 def test_a_loggers_mark_for_out_of_range_is_no_reading(read):
     with pytest.raises(InputError, match=r"line 4: q = 9.9e\+37 cannot be a reading"):
         read(CLEAN | {"q [kPa]": np.where(STRAIN == 1, 9.9e37, Q)})
+
+
+def test_an_undrained_test_does_not_take_its_total_stress_as_effective(read):
+    test = read({"eps1 [%]": STRAIN, "q [kPa]": Q, "sigma3 [kPa]": 100 + 0 * Q}, test="undrained")
+    assert set(test.columns) == {"axial_strain", "q"}
+    assert "p was not used" in test.notes[-1]

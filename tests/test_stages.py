@@ -379,3 +379,31 @@ def test_a_table_is_not_followed_in_a_convention_that_was_guessed(tmp_path, head
     else:
         result = case.run()
         assert (result["strain_33"][-1], result["strain_23"][-1]) == pytest.approx(expected)
+
+
+def test_a_loop_of_few_rows_gets_no_damping_and_one_of_forty_a_true_one():
+    def cycle(steps):
+        stage = Cyclic(mode="torsion", drained=False, strain_amplitude=2e-3, cycles=2, steps=steps)
+        result = Case(material=NIIGATA, initial=Initial(p=200), stages=[stage]).run()
+        return result.tables()["cycles"]["damping_ratio"][-1], " ".join(result.notes)
+
+    assert np.isnan(cycle(8)[0]) and "too few steps" in cycle(8)[1]
+    assert cycle(40)[0] == pytest.approx(cycle(2000)[0], rel=0.02)
+
+
+def test_a_void_ratio_that_the_model_cannot_see_is_pointed_out():
+    stages = [Isotropic(p=210)]
+    result = Case(material=NIIGATA, initial=Initial(p=200, void_ratio=0.6), stages=stages).run()
+    assert "does not know the void ratio" in result.notes[0]
+
+
+def test_a_model_with_one_stress_claims_no_k0():
+    soil = Material("tij-1d", lambda_=0.1, kappa=0.01, N=0.83, a=100)
+    result = Case(material=soil, initial=Initial(p=100), stage={"test": "k0", "p": 200}).run()
+    assert result.complete and "K0" not in " ".join(result.notes)
+
+
+def test_a_column_of_a_path_that_holds_no_numbers_is_not_taken_as_no_strain(tmp_path):
+    (tmp_path / "path.csv").write_text("time,strain_33,strain_23\n0,0,\n1,0.001,\n")
+    with pytest.raises(InputError, match="strain_23 must hold numbers"):
+        Case(material=CLAY, initial=Initial(p=9), stage=Tabulated(file=tmp_path / "path.csv")).run()

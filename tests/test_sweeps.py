@@ -1,4 +1,5 @@
 import csv
+import json
 import socket
 import subprocess
 import sys
@@ -14,7 +15,7 @@ from simulated_tests import CLAY, clay_tests, records
 from subloading import InputError, workers
 from subloading.calibration import Fit
 from subloading.files.spreadsheets import as_csv
-from subloading.sweeps import Sweep
+from subloading.sweeps import Sweep, load_sweep
 from subloading.sweeps.bands import band_of
 from subloading.sweeps.design import combinations
 
@@ -159,3 +160,32 @@ def test_dask_equals_local_cores_also_when_a_worker_is_killed(tmp_path):
         assert files_of(sweep.run(kill_one, scheduler=address)) == files_of(local)
         assert killed_at[0] < 0.5
         assert [process.poll() is None for process in processes] == [False, True]
+
+
+def test_a_sweep_records_the_collapse_load_and_not_only_the_last_row():
+    layer = SHORT_PILE["layer"][0] | {"spring": "hyperbolic"}
+    case = SHORT_PILE | {"layer": [layer], "stage": {"collapse": True}}
+    result = Sweep(case=case, vary={"layer.1.p_ult": [100, 150]}).run()
+    capacity = (np.sqrt(2) - 1) * np.array([100, 150]) * 4
+    np.testing.assert_allclose(result.outputs["collapse_load"], capacity, rtol=2e-3)
+
+
+def test_runs_that_plot_other_quantities_are_not_put_into_one_band():
+    stage = {"test": "cyclic", "mode": "triaxial", "strain_amplitude": 1e-3, "cycles": 1}
+    result = Sweep(case=UNDRAINED | {"stage": stage}, vary={"stage.mode": ["triaxial", "torsion"]})
+    assert "stress-strain" not in result.run().bands
+
+
+@pytest.mark.parametrize("key", ["material.file", '"material.file"'])
+def test_material_files_can_be_swept(tmp_path, key):
+    for name, ratio in (("a", 3), ("b", 4)):
+        material = f'[material]\npreset = "fujinomori-clay"\nR_cs = {ratio}'
+        (tmp_path / f"{name}.toml").write_text(material)
+    (tmp_path / "case.toml").write_text(
+        'material.file = "a.toml"\ninitial.p = 100\n'
+        'stage = {test = "triaxial", drained = false, axial_strain = 0.3}'
+    )
+    (tmp_path / "sweep.toml").write_text(f'case = "case.toml"\nvary.{key} = ["a.toml", "b.toml"]')
+    result = load_sweep(tmp_path / "sweep.toml").run()
+    assert result.outputs["final_q"] / result.outputs["final_p"] == pytest.approx([1.2, 1.5], 1e-3)
+    assert result.page().results and "a.toml" in json.dumps(result.summary())

@@ -61,9 +61,14 @@ def anchor_files(value: Any, folder: Path) -> None:
     def anchored(name: object) -> object:
         return folder / name.replace("\\", "/") if isinstance(name, str) else name
 
-    for key in value.keys() & _FILE_KEYS if isinstance(value, dict) else ():
+    for key in filter(_names_a_file, value) if isinstance(value, dict) else ():
         names = value[key]
         value[key] = list(map(anchored, names)) if isinstance(names, list) else anchored(names)
-    for inner in value.values() if isinstance(value, dict) else value:
-        if isinstance(inner, dict | list):
+    for key, inner in value.items() if isinstance(value, dict) else enumerate(value):
+        if isinstance(inner, dict | list) and key != "where":  # whose keys are a table's columns
             anchor_files(inner, folder)
+
+
+def _names_a_file(key: str) -> bool:
+    """A sweep may quote a whole path of keys."""
+    return key.rpartition(".")[2] in _FILE_KEYS

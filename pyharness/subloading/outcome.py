@@ -57,6 +57,10 @@ class Outcome(ABC):
         """Lines for the terminal: the main findings and notes."""
         return ()
 
+    def answers(self) -> dict[str, float]:
+        """Single numbers that were asked for, and that no column holds. A sweep records them."""
+        return {}
+
     def attachments(self) -> Mapping[str, bytes]:
         """More files to save, by name."""
         return {}

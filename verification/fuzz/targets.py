@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from subloading import InputError, Record, Spring, Tabulated, read_folder
-from subloading.calibration.trials import trials_of
+from subloading.calibration.preparation import trials_of
 from subloading.incremental.folder import FILES
 from subloading.laboratory.stages import Specimen
 from subloading.readings.account import account

@@ -13,14 +13,17 @@ from pydantic import Field, model_validator
 from subloading import limits
 from subloading._bridge import Array
 from subloading.calibration import search
+from subloading.calibration.comparison import compare
 from subloading.calibration.confidence import confidence
 from subloading.calibration.estimates import ESTIMATORS, Estimates
 from subloading.calibration.journal import Journal, journal
 from subloading.calibration.objective import Objective
 from subloading.calibration.plan import Wishes
-from subloading.calibration.result import Calibration, Optimum, compare
+from subloading.calibration.preparation import trials_of
+from subloading.calibration.record import Record, StrainRange
+from subloading.calibration.result import Calibration, Optimum
 from subloading.calibration.space import Range, Space
-from subloading.calibration.trials import Record, StrainRange, Trial, trials_of
+from subloading.calibration.trials import Trial
 from subloading.cases import load_as
 from subloading.errors import InputError, choices, shown
 from subloading.files.schema import Number, Positive, Table, at_most

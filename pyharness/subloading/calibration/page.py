@@ -4,10 +4,10 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from subloading._bridge import Array
+from subloading.calibration.comparison import Comparison
 from subloading.calibration.confidence import LEVEL
-from subloading.calibration.result import Calibration, Comparison
-from subloading.laboratory.columns import LABELS
+from subloading.calibration.result import Calibration
+from subloading.laboratory.columns import axis_label, plotted
 from subloading.report.content import Chart, Curve, Listing, Page
 
 _TESTS_A_CHART = 5
@@ -64,11 +64,11 @@ def _chart(fit: Calibration, group: Sequence[Comparison], name: str, x: str, y: 
             )
         if {x, y} <= trial.columns.keys():
             rows = slice(None) if trial.kind == "cyclic" else np.union1d(0, trial.stations)
-            measured = (_scaled(n, trial.columns[n][rows]) for n in (x, y))
+            measured = (plotted(n, trial.columns[n][rows]) for n in (x, y))
             curves.append(Curve(next(measured), next(measured), trial.label, "points", colour))
         if simulated:
             fitted = fit.role(comparison) == "fitted"
-            own = _scaled(x, simulated[x]), _scaled(y, simulated[y])
+            own = plotted(x, simulated[x]), plotted(y, simulated[y])
             curves.append(
                 Curve(*own, "", "line" if fitted else "dashed", colour + (len(group) == 1))
             )
@@ -77,21 +77,12 @@ def _chart(fit: Calibration, group: Sequence[Comparison], name: str, x: str, y: 
     return Chart(
         name.replace("_", "-"),
         f"{trial.kind.replace('_', ' ').capitalize()}: {labels}",
-        _axis(x),
-        _axis(y),
+        axis_label(x),
+        axis_label(y),
         curves,
         log_x=not trial.sheared,
         y_downward=y.endswith("strain"),
     )
-
-
-def _scaled(name: str, values: Array) -> Array:
-    return 100 * values if LABELS[name][1] == "%" else values
-
-
-def _axis(name: str) -> str:
-    words, unit = LABELS[name]
-    return f"{words} ({unit})" if unit else words
 
 
 def _parameters(fit: Calibration) -> Listing:

@@ -3,6 +3,7 @@ from typing import Annotated
 import typer
 
 from subloading.errors import InputError, choices, shown
+from subloading.terminal import aligned, say
 
 
 def command(
@@ -14,10 +15,7 @@ def command(
 
     def table(title: str, header: list[str], rows: list[list[object]]) -> None:
         cells = [header] + [[str(cell) for cell in row] for row in rows]
-        widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
-        print(title)
-        for row in cells:
-            print("  " + "  ".join(map(str.ljust, row, widths)).rstrip())
+        say(title, *(f"  {line}" for line in aligned(cells)))
 
     models = all_models()
     if name is None:

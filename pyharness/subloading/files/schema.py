@@ -46,6 +46,11 @@ _RULES = {
 }
 
 
+def spelt(word: object) -> str:
+    """As we spell it, whatever its letter case and its separator."""
+    return str(word).strip().lower().replace("-", "_").replace(" ", "_")
+
+
 def at_most(limit: limits.Limit) -> BeforeValidator:
     """For a list of tables: counts them before any is read. One table may stand for a list."""
 

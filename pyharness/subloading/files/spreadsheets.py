@@ -16,6 +16,25 @@ _BLOCK = 100_000  # cells at a time, to bound the memory and to answer Ctrl-C
 _FORMULA = re.compile(r"""(^|;)(?=[\s"]*[-=+@])""")
 
 
+def stacked(parts: Iterable[Mapping[str, Any]]) -> dict[str, NDArray[Any]]:
+    """One table from blocks of rows. A single value fills its block; what one lacks is empty."""
+    blocks = [
+        (part, max((np.size(x) for x in part.values() if np.ndim(x)), default=1)) for part in parts
+    ]
+    return {
+        name: np.concatenate([np.full(size, part.get(name, np.nan)) for part, size in blocks])
+        for name in dict.fromkeys(name for part, _ in blocks for name in part)
+    }
+
+
+def stacked_runs(key: str, runs: Mapping[Any, Mapping[str, Columns]]) -> dict[str, Columns]:
+    """The tables of several runs, each under the one before. The column `key` tells them apart."""
+    return {
+        name: stacked({key: run, **own[name]} for run, own in runs.items() if name in own)
+        for name in dict.fromkeys(name for own in runs.values() for name in own)
+    }
+
+
 def as_csv(columns: Columns) -> bytes:
     return b"".join(csv_blocks(columns))
 

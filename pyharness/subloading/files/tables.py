@@ -158,6 +158,7 @@ def _table(path: Path, rows: list[Row], delimiter: str | None, layout: Layout) -
             texts[name or f"column {i + 1}"] = ["".join(row.cells[i : i + 1]) for row in data]
             notes.append(f"{shown(name or f'column {i + 1}')} holds text, not numbers")
         elif name:
+            texts[name] = [""] * len(data)
             notes.append(f"{shown(name)} has no values")
     if not header:
         notes.append("no row names the columns")

@@ -7,8 +7,9 @@ import numpy as np
 from subloading._bridge import Array
 from subloading.frames.history import Snapshot
 from subloading.frames.mesh import Span
+from subloading.frames.notes import tidy
 from subloading.frames.profiles import joint_motion, member_profile, spring_curves
-from subloading.frames.result import Measure, Result, tidy
+from subloading.frames.result import Measure, Result
 from subloading.report.content import Chart, Curve
 
 Runs = Mapping[str, Result]

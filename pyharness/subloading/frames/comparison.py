@@ -7,9 +7,9 @@ from typing import Any
 
 from subloading import limits
 from subloading.errors import InputError, shown
-from subloading.files.spreadsheets import Columns
+from subloading.files.spreadsheets import Columns, stacked_runs
 from subloading.frames.case import Case, FrameCase, PileCase, SpringCase, check_size
-from subloading.frames.result import Result, stacked
+from subloading.frames.result import Result
 from subloading.outcome import OnProgress, Outcome, part_of
 from subloading.report.content import Page
 
@@ -58,11 +58,7 @@ class ComparisonResult(Outcome):
         return list({path for run in self.runs.values() for path in run.sources()})
 
     def tables(self) -> dict[str, Columns]:
-        own = {label: run.tables() for label, run in self.runs.items()}
-        return {
-            name: stacked({"variant": label, **t[name]} for label, t in own.items() if name in t)
-            for name in dict.fromkeys(name for tables in own.values() for name in tables)
-        }
+        return stacked_runs("variant", {label: run.tables() for label, run in self.runs.items()})
 
     def details(self) -> dict[str, Any]:
         variants = [

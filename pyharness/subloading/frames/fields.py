@@ -8,7 +8,7 @@ from pydantic import BeforeValidator, Field
 from subloading import limits
 from subloading._bridge import Array
 from subloading.errors import InputError, choices, shown
-from subloading.files.schema import Number, Table
+from subloading.files.schema import Number, Table, spelt
 
 Elements = Annotated[int, Field(strict=True, ge=1, le=limits.ELEMENTS.most)]
 NotNegative = Annotated[Number, Field(ge=0)]
@@ -56,7 +56,7 @@ def word(allowed: Iterable[str]) -> BeforeValidator:
     """Takes one of `allowed`, whatever its letter case and its separator."""
 
     def check(value: Any) -> Any:
-        name = str(value).strip().lower().replace("-", "_").replace(" ", "_")
+        name = spelt(value)
         if value is not None and name not in allowed:
             raise InputError(f"{shown(value)} is not known; {choices(name, allowed)}")
         return None if value is None else name

@@ -8,9 +8,10 @@ import numpy as np
 from subloading.errors import shown
 from subloading.files.schema import Table
 from subloading.frames.charts import Runs, frame_charts
-from subloading.frames.result import Result, tidy
+from subloading.frames.notes import tidy
+from subloading.frames.result import Result
 from subloading.frames.yielding import zones
-from subloading.report.content import Listing, Page
+from subloading.report.content import Listing, Page, joined
 
 _SUBTITLES = {
     "pile": "A pile of rigid segments and springs, each spring a call of the UMAT.",
@@ -36,7 +37,10 @@ def frame_page(runs: Runs) -> Page:
     def labelled(lines: Callable[[Result], Sequence[str]]) -> list[str]:
         return [f"{label}: " * bool(label) + x for label, run in runs.items() for x in lines(run)]
 
-    results = [_by_variant(runs, make) for make in (_outcome, _stage_ends, _yielding, _reactions)]
+    results = [
+        joined("Variant", {label: make(run) for label, run in runs.items()})
+        for make in (_outcome, _stage_ends, _yielding, _reactions)
+    ]
     return Page(
         title=case.title or case.kind.capitalize(),
         subtitle=f"{_SUBTITLES[case.kind]} {case.description or ''}".strip(),
@@ -47,16 +51,6 @@ def frame_page(runs: Runs) -> Page:
         notes=labelled(lambda run: run.notes),
         conventions=_CONVENTIONS[case.kind],
     )
-
-
-def _by_variant(runs: Runs, make: Callable[[Result], Listing]) -> Listing:
-    parts = {label: make(run) for label, run in runs.items()}
-    first = next(iter(parts.values()))
-    if len(runs) == 1:
-        return first
-    rows = [(label, *row) for label, part in parts.items() for row in part.rows]
-    caption = max((part.caption for part in parts.values()), key=len)
-    return Listing(first.title, ("Variant", *first.header), rows, caption)
 
 
 def _outcome(run: Result) -> Listing:

@@ -7,8 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from subloading._bridge import Array
-from subloading.laboratory.columns import LABELS, for_plots, is_axisymmetric, tensor
+from subloading.laboratory.columns import (
+    axis_label,
+    for_plots,
+    is_axisymmetric,
+    plotted,
+    tensor,
+    words_and_unit,
+)
 from subloading.laboratory.consolidation import Isotropic
 from subloading.laboratory.cyclic import Cyclic
 from subloading.laboratory.guides import stress_guides, volume_guides
@@ -134,9 +140,9 @@ def _chart(runs: Runs, name: str, title: str, x: str, ys: Sequence[str], *stages
     for label, run in runs.items():
         columns = for_plots(run.columns, *stages)
         for y in (y for y in ys if x in columns and y in columns):
-            words = [label, _label(y)[0] if len(ys) > 1 else ""]
+            words = [label, words_and_unit(y)[0] if len(ys) > 1 else ""]
             legend = ", ".join(filter(None, words)) or ("Simulated" if run.comparisons else "")
-            curves.append(Curve(_plotted(x, columns[x]), _plotted(y, columns[y]), legend))
+            curves.append(Curve(plotted(x, columns[x]), plotted(y, columns[y]), legend))
 
     first = next(iter(runs.values()))
     whole = for_plots(first.columns, *stages)
@@ -147,15 +153,16 @@ def _chart(runs: Runs, name: str, title: str, x: str, ys: Sequence[str], *stages
             measured[strain] = measured[strain] + whole[strain][start]
         legend = f"Measured: {comparison.measurement.label}"
         curves += [
-            Curve(_plotted(x, measured[x]), _plotted(y, measured[y]), legend, "points")
+            Curve(plotted(x, measured[x]), plotted(y, measured[y]), legend, "points")
             for y in ys
             if x in measured and y in measured
         ]
 
-    units = ", ".join(dict.fromkeys(_label(y)[1] or "-" for y in ys))
-    y_label = _axis(ys[0]) if len(ys) == 1 else f"{_common_kind(ys)} ({units})"
-    title = title or f"{' and '.join(_label(y)[0] for y in ys)} against {_label(x)[0].lower()}"
-    return Chart(name, title, _axis(x), y_label, curves)
+    units = ", ".join(dict.fromkeys(words_and_unit(y)[1] or "-" for y in ys))
+    y_label = axis_label(ys[0]) if len(ys) == 1 else f"{_common_kind(ys)} ({units})"
+    across, *up = (words_and_unit(column)[0] for column in (x, *ys))
+    title = title or f"{' and '.join(up)} against {across.lower()}"
+    return Chart(name, title, axis_label(x), y_label, curves)
 
 
 def _cyclic(runs: Runs) -> Iterator[Chart]:
@@ -188,30 +195,11 @@ def _cyclic(runs: Runs) -> Iterator[Chart]:
             for colour, (label, table) in enumerate(tables.items())
             for style in (("marker", "line") if len(table["cycle"]) <= 40 else ("line",))
         ]
-        if any(len(table["cycle"]) for table in tables.values()):
+        if any(np.isfinite(table[name]).any() for table in tables.values()):
             title = f"{name.replace('_', ' ').capitalize()} of each cycle"
             yield Chart(name.replace("_", "-"), title, "Cycle", axis, curves, from_origin=True)
 
 
-def _label(name: str) -> tuple[str, str]:
-    return LABELS.get(name, (name, ""))
-
-
-def _axis(name: str) -> str:
-    words, unit = _label(name)
-    return f"{words} ({unit})" if unit else words
-
-
 def _common_kind(names: Sequence[str]) -> str:
-    units = {_label(name)[1] for name in names}
+    units = {words_and_unit(name)[1] for name in names}
     return "Strain" if units == {"%"} else "Stress" if units == {"kPa"} else "Value"
-
-
-def _plotted(name: str, values: Array) -> Array:
-    """Rounded, so that a quantity that is held does not plot as magnified noise."""
-    scaled = 100 * values if _label(name)[1] == "%" else values
-    return (
-        np.round(scaled, 5) + 0
-        if _label(name)[1] in ("%", "kPa") or name == "void_ratio"
-        else scaled
-    )

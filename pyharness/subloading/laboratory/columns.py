@@ -126,3 +126,19 @@ def for_plots(
         **dict(zip(("stress_plane_x", "stress_plane_y"), (x, y), strict=True)),
         **dict(zip(("strain_plane_x", "strain_plane_y"), in_plane(strain), strict=True)),
     }
+
+
+def words_and_unit(name: str) -> tuple[str, str]:
+    return LABELS.get(name, (name, ""))
+
+
+def axis_label(name: str) -> str:
+    words, unit = words_and_unit(name)
+    return f"{words} ({unit})" if unit else words
+
+
+def plotted(name: str, values: Array) -> Array:
+    """Rounded, so that a quantity that is held does not plot as magnified noise."""
+    unit = words_and_unit(name)[1]
+    scaled = 100 * values if unit == "%" else values
+    return np.round(scaled, 5) + 0 if unit in ("%", "kPa") or name == "void_ratio" else scaled

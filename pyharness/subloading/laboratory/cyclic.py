@@ -36,6 +36,7 @@ Amplitude = Annotated[float, Field(strict=True, gt=0, le=1)]
 
 LIQUEFACTION_STRAIN = 0.05  # double amplitude; the usual criterion in cyclic triaxial tests
 
+LEAST_ROWS_OF_A_LOOP = 40  # with fewer, the polygon's area falls well short of the loop's
 _LEAST_ROWS_A_CYCLE = 130  # by the resolution of its three swings
 # A cycle goes up, down and back to its mean: (phase at the start, at the end, level reached).
 _SWINGS = ((0.0, 0.25, 1), (0.25, 0.75, -1), (0.75, 1.0, 0))
@@ -183,13 +184,14 @@ class Cycles:
             strain_range, stress_range = np.ptp(x), np.ptp(y)
             # The shoelace formula closes a loop that ratchets with a straight line.
             area = abs(x @ np.roll(y, 1) - y @ np.roll(x, 1)) / 2
+            damping = 2 * area / (math.pi * stress_range * strain_range)
             rows.append(
                 (
                     number,
                     stress_range / 2,
                     strain_range / 2,
                     stress_range / strain_range,
-                    2 * area / (math.pi * stress_range * strain_range),
+                    damping if x.size > LEAST_ROWS_OF_A_LOOP else math.nan,
                     self.pore_pressure_ratio[loop][-1],
                     self.pore_pressure_ratio[loop].max(),
                 )

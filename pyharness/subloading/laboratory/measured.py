@@ -11,7 +11,7 @@ from subloading.errors import InputError, choices, shown
 from subloading.files.ags import Specimen, is_ags, read_specimens
 from subloading.files.schema import Count, Flag
 from subloading.files.tables import Column, Layout, NumberTable, read_table
-from subloading.readings.kinds import is_drained, kind_of, turning_points
+from subloading.readings.kinds import follows_cell_pressure, is_drained, kind_of, turning_points
 from subloading.readings.names import column_named, plain, quantity_named, recognise
 from subloading.readings.signs import change, extreme, orient, spread, to_effective
 from subloading.readings.units import factor, known, units_of
@@ -113,6 +113,7 @@ class LaboratoryFile(Layout):
                 self._check_one_stage(table, values)
                 orient(values, self.compression or ("positive" if self.reverse else None), notes)
             to_effective(values, notes)
+        values = {name: column for name, column in values.items() if known(column).size}
         test = test or kind_of(values, self.drained)
         self._complete(values, test, notes)
         if "workbook" in table.form and test != "cyclic":
@@ -124,6 +125,9 @@ class LaboratoryFile(Layout):
             drained = is_drained(values)
         elif self.drained not in (None, drained):
             raise InputError(f"drained = {shown(self.drained)} does not suit the test, {test}")
+        if drained is False and test not in _FAILURES and follows_cell_pressure(values):
+            notes.append("p was not used: it rises as a total stress does, with no pore pressure")
+            values = {n: v for n, v in values.items() if n not in ("p", "stress_33", "stress_11")}
         sources = {q: replace(column, unit=units[q]) for q, column in columns.items()}
         said = tuple(f"{name}: {note}." for note in dict.fromkeys(notes))
         return Measurement(self.label or name, values, said, test, drained, sources, table)

@@ -6,7 +6,7 @@ from subloading.errors import shown
 from subloading.foreign.material import ForeignMaterial
 from subloading.laboratory.charts import Runs, laboratory_charts
 from subloading.laboratory.result import Result
-from subloading.report.content import Listing, Page
+from subloading.report.content import Listing, Page, joined
 
 _CONVENTIONS = (
     "Stresses are effective and in kPa; compression is positive; axis 3 is axial. "
@@ -41,11 +41,7 @@ def laboratory_page(runs: Runs) -> Page:
 
 
 def _by_run(runs: Runs, listings: Sequence[Listing]) -> Listing:
-    """One table from one for each run."""
-    if len(runs) == 1:
-        return listings[0]
-    rows = [(label, *row) for label, part in zip(runs, listings, strict=True) for row in part.rows]
-    return Listing(listings[0].title, ("Run", *listings[0].header), rows, listings[0].caption)
+    return joined("Run", dict(zip(runs, listings, strict=True)))
 
 
 def _results(runs: Runs) -> Iterator[list[Listing]]:
@@ -70,7 +66,9 @@ def _stage_ends(run: Result) -> Listing:
         "Stage", "Status", "Axial strain (%)", "Volumetric strain (%)", "p (kPa)", "q (kPa)",
         "Peak q (kPa)", "Pore pressure (kPa)", "Void ratio",
     )  # fmt: skip
-    return Listing("At the end of each stage", header, rows)
+    return Listing(
+        "At the end of each stage", header, rows, "The peak is that of the rows of results.csv."
+    )
 
 
 def _cyclic_stages(run: Result) -> Listing:

@@ -10,8 +10,9 @@ import numpy as np
 
 from subloading._bridge import Array
 from subloading.errors import choices
-from subloading.files.spreadsheets import Columns
+from subloading.files.spreadsheets import Columns, stacked
 from subloading.laboratory.columns import for_plots, tabulate
+from subloading.laboratory.cyclic import LEAST_ROWS_OF_A_LOOP
 from subloading.laboratory.history import StageHistory
 from subloading.laboratory.initial import Start
 from subloading.laboratory.measured import Measurement, Misfit
@@ -83,10 +84,16 @@ class Result(Outcome):
         if self.start.stress.size == 1:
             notes.append("The model has one stress; p and the lateral stresses repeat it.")
         for number, summary in enumerate(self.stage_summaries(), 1):
-            if summary["test"] == "k0":
+            if summary["test"] == "k0" and "lateral_stress_ratio" in summary:
                 notes.append(
                     f"Stage {number} ends with K0 = {summary['lateral_stress_ratio']:.3f}."
                 )
+        notes += [
+            f"Stage {stage.number} has too few steps to measure its loops, and so no damping "
+            f"ratio: that needs {LEAST_ROWS_OF_A_LOOP} a cycle."
+            for stage in self.stages
+            if stage.cycles and 0 < (stage.stage.steps or 0) < LEAST_ROWS_OF_A_LOOP
+        ]
         if np.any(self["void_ratio"] <= 0):
             notes.append("The void ratio falls to zero: the model has no meaning at this pressure.")
         for comparison in self.comparisons:
@@ -111,15 +118,8 @@ class Result(Outcome):
         ]
 
     def tables(self) -> dict[str, Columns]:
-        parts = [
-            {"stage": np.full(len(table["cycle"]), float(stage.number)), **table}
-            for stage in self.stages
-            if stage.cycles and (table := stage.cycles.table())
-        ]
-        if not parts:
-            return {"results": self.columns}
-        cycles = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
-        return {"results": self.columns, "cycles": cycles}
+        cycles = stacked({"stage": s.number, **s.cycles.table()} for s in self.stages if s.cycles)
+        return {"results": self.columns} | ({"cycles": cycles} if cycles else {})
 
     def stage_summaries(self) -> list[dict[str, Any]]:
         summaries, first = [], 0

@@ -8,11 +8,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from subloading import limits
 from subloading.errors import InputError, shown
-from subloading.files.spreadsheets import Columns
+from subloading.files.spreadsheets import Columns, stacked_runs
 from subloading.laboratory.case import Case
 from subloading.laboratory.result import Result
 from subloading.laboratory.studies import studies
@@ -58,14 +56,8 @@ class SeriesResult(Outcome):
         return [path for run in self.runs.values() for path in run.sources()]
 
     def tables(self) -> dict[str, Columns]:
-        parts: dict[str, list[Columns]] = {}
-        for number, run in enumerate(self.runs.values(), 1):
-            for name, table in run.tables().items():
-                parts.setdefault(name, []).append(
-                    {"run": np.full(len(table["stage"]), number), **table}
-                )
-        stacked = {name: _stacked(tables) for name, tables in parts.items()}
-        return stacked | {study.name: study.table for study in studies(self.runs)}
+        own = {number: run.tables() for number, run in enumerate(self.runs.values(), 1)}
+        return stacked_runs("run", own) | {study.name: study.table for study in studies(self.runs)}
 
     def details(self) -> dict[str, Any]:
         return {
@@ -79,15 +71,6 @@ class SeriesResult(Outcome):
         from subloading.laboratory.page import laboratory_page
 
         return laboratory_page(self.runs)
-
-
-def _stacked(tables: list[Columns]) -> Columns:
-    """Runs of different models have different state; what a run lacks is left empty."""
-    names = dict.fromkeys(name for table in tables for name in table)
-    return {
-        name: np.concatenate([t.get(name, np.full(len(t["run"]), np.nan)) for t in tables])
-        for name in names
-    }
 
 
 def from_document(document: dict[str, Any]) -> Case | Series:

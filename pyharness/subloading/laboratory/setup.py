@@ -7,7 +7,7 @@ from pydantic import BeforeValidator, Field, PlainSerializer, SerializeAsAny, mo
 from subloading import limits
 from subloading.driver import DEFAULT_TOLERANCE
 from subloading.errors import InputError, choices, shown
-from subloading.files.schema import Count, Flag, Table, at_most, one_or_more
+from subloading.files.schema import Count, Flag, Table, at_most, one_or_more, spelt
 from subloading.foreign.material import ForeignMaterial
 from subloading.laboratory import consolidation, holds, paths, shearing
 from subloading.laboratory.columns import LABELS
@@ -61,7 +61,7 @@ def _stage(value: object) -> object:
         return value
     if "test" not in value:
         raise InputError(f"test is missing; allowed: {', '.join(TESTS)}")
-    name = str(value["test"]).strip().lower().replace("-", "_").replace(" ", "_")
+    name = spelt(value["test"])
     if name not in TESTS:
         raise InputError(f"test = {shown(value['test'])} is not known; {choices(name, TESTS)}")
     return TESTS[name](**(value | {"test": name}))

@@ -46,11 +46,7 @@ class Tabulated(Stage, Layout):
     def loadings(self, specimen: Specimen) -> Iterator[Loading]:
         table = read_table(self.file, self)
         specimen.notes.extend(f"{self.file.name}: {note}." for note in table.notes)
-        known = (_STRAIN, _STRESS, _TIME)
-        others = [
-            c.name for c in table.columns if not any(p.fullmatch(_numbered(c.name)) for p in known)
-        ]
-        if others:
+        if others := [column.name for column in table.columns if not _is_known(column.name)]:
             specimen.notes.append(f"{self.file.name}: not used: {shorten(', '.join(others), 120)}.")
         try:
             letters, values, times = self._path(table, specimen)
@@ -72,6 +68,8 @@ class Tabulated(Stage, Layout):
             yield Loading(path, f"the way to line {table.lines[row]}", None, span=span)
 
     def _path(self, table: NumberTable, specimen: Specimen) -> tuple[str, Array, Array]:
+        for name in filter(_is_known, table.texts):
+            raise InputError(f"the column {name} must hold numbers; fill it in, or take it out")
         strains, stresses = (_components(table, pattern) for pattern in (_STRAIN, _STRESS))
         if not strains and not stresses:
             names = ", ".join(column.name for column in table.columns)
@@ -140,6 +138,10 @@ def _numbered(name: str) -> str:
     """With its axes as 1, 2 and 3."""
     plain = _plain(name)
     return plain[:-2] + plain[-2:].translate(str.maketrans("xyz", "123"))
+
+
+def _is_known(name: str) -> bool:
+    return any(pattern.fullmatch(_numbered(name)) for pattern in (_STRAIN, _STRESS, _TIME))
 
 
 def _components(table: NumberTable, pattern: re.Pattern[str]) -> dict[str, Column]:

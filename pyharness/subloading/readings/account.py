@@ -1,13 +1,12 @@
 """Says in plain lines what was understood of a file."""
 
-from collections.abc import Sequence
-
 from subloading.errors import InputError
 from subloading.files.ags import is_ags, read_specimens
 from subloading.laboratory.measured import LaboratoryFile, Measurement
 from subloading.readings.kinds import reversals
 from subloading.readings.signs import change, extreme
 from subloading.readings.units import known
+from subloading.terminal import aligned
 
 
 def account(file: LaboratoryFile) -> list[str]:
@@ -39,11 +38,6 @@ def describe(test: Measurement) -> str:
         "isotropic": "isotropic compression",
         None: 'not shown by the columns; to fit it, set test = "..."',
     }.get(test.test, test.test or "")
-
-
-def aligned(rows: Sequence[tuple[str, ...]]) -> list[str]:
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
 
 
 def _initial(test: Measurement) -> str:

@@ -48,6 +48,13 @@ def is_drained(values: Values) -> bool | None:
     return None
 
 
+def follows_cell_pressure(values: Values) -> bool:
+    """Whether p is that of a constant radial stress, with no pore pressure to explain it."""
+    if "pore_pressure" in values or not values.keys() >= {"p", "q"}:
+        return False
+    return spread(values["p"] - values["q"] / 3) < 0.01 * spread(values["q"])
+
+
 def kind_of(values: Values, drained: bool | None = None) -> str | None:
     """`drained` is what the user says, if anything."""
     strain, volume = values.get("axial_strain"), values.get("volumetric_strain")

@@ -1,6 +1,6 @@
 """What a report holds, as plain data. Nothing here draws."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -46,6 +46,16 @@ class Listing:
     header: Sequence[str]
     rows: Sequence[Sequence[object]]
     caption: str = ""
+
+
+def joined(heading: str, listings: Mapping[str, Listing]) -> Listing:
+    """One table from one for each of several runs, with their labels under `heading`."""
+    first, *others = listings.values()
+    if not others:
+        return first
+    rows = [(label, *row) for label, part in listings.items() for row in part.rows]
+    caption = max((part.caption for part in listings.values()), key=len)
+    return Listing(first.title, (heading, *first.header), rows, caption)
 
 
 @dataclass(frozen=True)

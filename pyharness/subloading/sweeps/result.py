@@ -59,9 +59,12 @@ class SweepResult(Outcome):
         return self.base.page()
 
     def _lines(self, chart: Chart) -> list[Line]:
-        """One from each run. None of a shape that each run draws to a scale of its own."""
+        """One from each run that plots the same quantities. None of a shape that each run draws
+        to a scale of its own.
+        """
         runs = [self.runs[i] for i in self.finished if chart.name in self.runs[i].lines]
-        if chart.equal_axes and any(run.captions[chart.name][0] != chart.title for run in runs):
+        runs = [r for r in runs if r.captions[chart.name].axes == (chart.x_label, chart.y_label)]
+        if chart.equal_axes and any(run.captions[chart.name].title != chart.title for run in runs):
             return []
         return [run.lines[chart.name] for run in runs]
 
@@ -172,9 +175,13 @@ class SweepResult(Outcome):
         curves += [replace(curve, label="As written", colour=1) for curve in own[-1:]]
         title = chart.title.removesuffix(", with the hinges")
         if len(own) > 1:
-            labels = {self.runs[i].captions.get(chart.name, ("", ""))[1] for i in self.finished}
+            captions = (self.runs[i].captions.get(chart.name) for i in self.finished)
+            labels = {caption and caption.label for caption in captions}
             title += f": {own[-1].label}" if labels == {own[-1].label} else " at the end"
         return replace(chart, title=title, curves=curves, annotations=())
+
+    def _rank_correlation(self, given: Sequence[Value], output: str) -> float:
+        return round(float(stats.spearmanr(given, self.outputs[output][self.finished])[0]), 2)
 
     def _listings(self) -> Iterator[Listing]:
         varying = self._varying()
@@ -189,18 +196,7 @@ class SweepResult(Outcome):
             if len(set(v)) > 1 and not any(isinstance(x, str | Path) for x in v)
         ]
         if keys and len(self.finished) > 2:
-            rows = [
-                (
-                    n,
-                    *(
-                        round(
-                            float(stats.spearmanr(given[k], self.outputs[n][self.finished])[0]), 2
-                        )
-                        for k in keys
-                    ),
-                )
-                for n in varying
-            ]
+            rows = [(n, *(self._rank_correlation(given[k], n) for k in keys)) for n in varying]
             caption = (
                 "Spearman's rank correlation: near 1 or \u22121, the input decides the output."
             )

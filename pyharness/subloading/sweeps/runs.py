@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,6 +16,14 @@ from subloading.workers import heed_stop
 Line = tuple[Array, Array]
 
 
+class Caption(NamedTuple):
+    """What a run calls one of its lines."""
+
+    title: str
+    label: str
+    axes: tuple[str, str]
+
+
 @dataclass(frozen=True)
 class Run:
     """`status` is complete, partial or failed. `lines` are by the name of their chart."""
@@ -23,7 +32,7 @@ class Run:
     message: str = ""
     outputs: dict[str, float] = field(default_factory=dict)
     lines: dict[str, Line] = field(default_factory=dict)
-    captions: dict[str, tuple[str, str]] = field(default_factory=dict)  # title and label
+    captions: dict[str, Caption] = field(default_factory=dict)
 
     @property
     def points(self) -> int:
@@ -41,7 +50,7 @@ def outputs_of(outcome: Outcome, names: Sequence[str]) -> dict[str, float]:
         values = np.asarray(table.get(name, [np.nan]), float)
         found[f"final_{name}"] = float(values[-1])
         found[f"peak_{name}"] = extreme(values) if np.isfinite(values).any() else np.nan
-    return found
+    return found | outcome.answers()
 
 
 def kept_of(outcome: Outcome, names: Sequence[str]) -> Run:
@@ -50,7 +59,9 @@ def kept_of(outcome: Outcome, names: Sequence[str]) -> Run:
     for chart in outcome.page().charts:
         for last in computed(chart)[-1:]:  # of several profiles, that at the end
             run.lines[chart.name] = np.array(last.x, float), np.array(last.y, float)
-            run.captions[chart.name] = chart.title, last.label
+            run.captions[chart.name] = Caption(
+                chart.title, last.label, (chart.x_label, chart.y_label)
+            )
     return run
 
 

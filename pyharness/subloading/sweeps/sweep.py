@@ -21,7 +21,7 @@ from subloading.workers import Lost, workers
 
 _USUAL_OUTPUTS = (
     "axial_strain", "volumetric_strain", "p", "q", "pore_pressure",
-    "head_displacement", "head_load", "max_moment",
+    "head_displacement", "head_load", "displacement", "load", "max_moment",
 )  # fmt: skip
 
 
@@ -98,7 +98,7 @@ class Sweep(Table):
         columns = [name for name, v in base.tables()["results"].items() if v.dtype.kind in "fi"]
         for name in set(self.outputs or ()) - set(columns):
             raise InputError(f"{shown(name)} is not a column; {choices(name, columns)}", "outputs")
-        return list(self.outputs or [n for n in _USUAL_OUTPUTS if n in columns] or columns[:6])
+        return list(self.outputs or [n for n in _USUAL_OUTPUTS if n in columns])
 
 
 def _one_case(document: dict[str, Any]) -> Analysis:

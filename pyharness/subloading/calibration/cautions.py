@@ -1,0 +1,73 @@
+"""What the reader must know before using fitted parameters."""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from subloading.readings.units import known
+
+if TYPE_CHECKING:
+    from subloading.calibration.result import Calibration
+
+_POOR_MISFIT = 0.2  # of the peak
+_POOR_VOLUME = 0.02
+_DENSITY_SPREAD = 0.08  # in void ratio
+
+
+def cautions_of(fit: "Calibration") -> list[str]:
+    return [*_about_parameters(fit), *_about_tests(fit)]
+
+
+def _about_parameters(fit: "Calibration") -> Iterator[str]:
+    if not fit.optimum.converged:
+        yield "The least-squares polish did not come to rest; raise polish_steps in [search]."
+    for p in fit.parameters.values():
+        if p.on_bound:
+            yield (
+                f"{p.name} = {p.value:.4g} sits on a bound of its search, so the best value "
+                "may lie beyond and its range means little. Widen [bounds] if the model "
+                "allows, or fix it."
+            )
+        if not p.determined:
+            yield (
+                f"The tests do not determine {p.name}: values from {p.low:.3g} to {p.high:.3g}"
+                " fit about as well. Fix it, or add tests of another kind."
+            )
+    held = [
+        f"{name} = {estimate.value:.4g} ({estimate.source})"
+        for name, estimate in fit.optimum.estimates.items()
+        if name not in fit.parameters
+    ]
+    if held:
+        yield f"Neither fitted nor given: {', '.join(held)}."
+
+
+def _about_tests(fit: "Calibration") -> Iterator[str]:
+    poor = [
+        c.trial.label
+        for c in fit.comparisons
+        if any(
+            m.rms > _POOR_VOLUME if name == "volumetric_strain" else m.relative > _POOR_MISFIT
+            for name, m in c.misfits.items()
+        )
+    ]
+    if poor:
+        yield (
+            f"The model misses {', '.join(poor)} by more than {_POOR_MISFIT:.0%} of the peak, "
+            f"or {100 * _POOR_VOLUME:g} percentage points of volume."
+        )
+    yield from (f"{c.trial.label}: {c.collapse}." for c in fit.comparisons if c.collapse)
+    e0 = known(np.array([c.trial.void_ratio for c in fit.comparisons]))
+    stateless = not any(c.trial.programme.initial.ocr for c in fit.comparisons)
+    blind = stateless and "e0" not in fit.material.model.parameters
+    if blind and e0.size and np.ptp(e0) > _DENSITY_SPREAD:
+        yield (
+            f"The void ratios run from {e0.min():.3g} to {e0.max():.3g}, and this model "
+            "does not know the void ratio. Fit each density by itself."
+        )
+    fitted = [c.trial for role, c in fit.roles() if role == "fitted"]
+    if fitted and not any(trial.sheared for trial in fitted):
+        yield "No shear test was fitted, so the strength does not come from these data."
+    if all(role == "fitted" for role, _ in fit.roles()):
+        yield "No test was left out, so nothing shows how well the fit predicts. Set folds."

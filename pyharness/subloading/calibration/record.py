@@ -1,0 +1,43 @@
+"""A [[test]] of a fit file."""
+
+import glob
+import re
+from pathlib import Path
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from subloading.errors import InputError
+from subloading.files.schema import Flag, Number, Positive
+from subloading.laboratory.measured import LaboratoryFile
+
+StrainRange = Annotated[
+    tuple[Annotated[Number, Field(ge=0, le=1)], ...], Field(min_length=2, max_length=2)
+]
+
+
+class Record(LaboratoryFile):
+    """A [[test]] of a fit. `file` may have wildcards. The state given here replaces the file's."""
+
+    weight: Annotated[Number, Field(ge=0)] = 1.0
+    left_out: Flag = False
+    p: Positive | None = None
+    void_ratio: Annotated[Positive, Field(le=50)] | None = None
+    ocr: Annotated[Number, Field(ge=1)] | None = None
+    k0: Annotated[Positive, Field(le=5)] | None = None
+    from_stress: Positive | None = None
+    strain_range: StrainRange | None = None
+    control: Literal["stress", "strain"] | None = None
+
+    def files(self) -> list[Path]:
+        if self.file.exists() or not re.search(r"[*?[]", str(self.file)):
+            return [self.file]
+        folder = next(parent for parent in self.file.parents if parent.is_dir())
+        names = glob.glob(str(self.file.relative_to(folder)), root_dir=folder)  # noqa: PTH207
+        if not names:
+            raise InputError("matches no file", file=self.file)
+        return [folder / name for name in sorted(names, key=_natural)]
+
+
+def _natural(name: str) -> list[str]:
+    return [part.zfill(20) if part.isdecimal() else part for part in re.split(r"(\d+)", name)]
