@@ -5,7 +5,7 @@ PACKAGING := build/packaging
 NEED := sh tools/need.sh
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
-.PHONY: demo test hosts host-tools bench torture mutants other-programs fuzz docs dist check-dist install compilers clean
+.PHONY: demo test hosts host-tools bench torture mutants other-programs fuzz docs compatibility dist check-dist install compilers clean
 
 demo: install
 	@$(BIN)/subloading run clay-consolidated-drained --out out/demo
@@ -40,6 +40,10 @@ fuzz: install
 # Rewrites the tables that the model pages take from the Fortran declarations.
 docs: install
 	$(BIN)/python tools/model_tables.py
+
+# Records what this release offers and gives, for later ones to be tested against.
+compatibility: install
+	PYTHONPATH=tests $(BIN)/python -m compatibility.record $(ARGS)
 
 # An sdist of what is committed and, from it, a wheel for PYTHON. The Fortran runtime goes beside
 # libsubloading.so, so that a copy of those files loads from any folder.
