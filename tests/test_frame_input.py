@@ -229,3 +229,14 @@ def test_a_table_takes_the_keys_of_a_laboratory_file_and_is_read_once(tmp_path):
     assert loads == pytest.approx([2000, 8])
     with pytest.raises(InputError, match='layer 1: sheet = "A" needs a file'):
         from_document(pile(layer={"sheet": "A"}))
+
+
+def test_one_bar_missing_from_a_long_truss_is_found():
+    ends = {0: {"support": "pinned"}, 80: {"support": "roller"}}
+    nodes = [node(str(i), i, i % 2, **ends.get(i, {})) for i in range(81)]
+    pairs = [[str(i), str(j)] for i in range(81) for j in (i + 1, i + 2) if j <= 80]
+    bars = [member(*pair, pinned=pair, elements=1) for pair in pairs]
+    truss = {"node": nodes, "load": {"node": "5", "fy": -1}, "stage": {"factor": 1}}
+    assert from_document(truss | {"member": bars}).members
+    with pytest.raises(InputError, match=r"mechanism: node 4[01] can move in y"):
+        from_document(truss | {"member": bars[:79] + bars[80:]})

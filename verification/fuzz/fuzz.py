@@ -7,7 +7,6 @@ on; a hang ends it. Once a fault is mended, copy its input to found/TARGET, wher
 import random
 import re
 import sys
-import tempfile
 import traceback
 from pathlib import Path
 
@@ -40,12 +39,11 @@ def mutated(data: bytes, most: int, seed: int) -> bytes:
 
 def main(target: str, seconds: str) -> None:
     work = HERE.parents[1] / "build" / "fuzz" / target
-    corpus, faults = work / "corpus", work / "faults"
-    for folder in (corpus, faults):
+    corpus, faults, scratch = work / "corpus", work / "faults", work / "scratch"
+    for folder in (corpus, faults, scratch):
         folder.mkdir(parents=True, exist_ok=True)
     for fault in faults.iterdir():
         fault.unlink()
-    scratch = Path(tempfile.mkdtemp(dir=work))
 
     def attempt(data: bytes) -> None:
         try:
@@ -58,7 +56,7 @@ def main(target: str, seconds: str) -> None:
                 (faults / kind).write_bytes(data)
                 print(f"FAULT {kind}: {error}", file=sys.stderr)
 
-    inputs = [corpus, HERE / "seeds" / target, HERE / "found" / target]
+    inputs = [corpus, *HERE.glob(f"*/{target}")]
     options = [f"-max_total_time={seconds}", "-timeout=20", "-max_len=3000", "-verbosity=0"]
     options += [
         f"-dict={HERE / 'words.txt'}",

@@ -59,7 +59,7 @@ def journal(path: Path | None) -> Iterator[Journal]:
             finally:
                 connection.commit()
     except sqlite3.Error as error:
-        raise OutputError(
-            f"cannot keep the fit's progress in {path}: {error}. If no other fit is using it, "
-            "delete it and start again"
-        ) from None
+        advice = "If no other fit is using it, delete it and start again"
+        if getattr(error, "sqlite_errorcode", None) == sqlite3.SQLITE_FULL:
+            advice = "Make room, and the same command goes on from here"
+        raise OutputError(f"cannot keep the fit's progress in {path}: {error}. {advice}") from None

@@ -98,7 +98,9 @@ class _Preparation:
         self.notes.append(f"{self.test.label}: {words}.")
 
     def _keep(self, rows: NDArray[np.bool_] | slice) -> None:
-        self.columns = {name: values[rows] for name, values in self.columns.items()}
+        """A column that is empty in these rows is as good as missing."""
+        kept = {name: values[rows] for name, values in self.columns.items()}
+        self.columns = {name: x for name, x in kept.items() if known(x).size or not x.size}
 
     def _compression(self) -> Trial:
         oedometer = self.test.test == "oedometer"

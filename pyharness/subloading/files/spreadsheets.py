@@ -45,7 +45,11 @@ def csv_blocks(columns: Columns) -> Iterator[bytes]:
     size = 1 + _BLOCK // len(columns)
     for start in range(0, len(next(iter(columns.values()))), size):
         block = [values[start : start + size] for values in columns.values()]
-        yield _lines(zip(*map(_cells, block), strict=True))
+        rows = zip(*map(_cells, block), strict=True)
+        if all(values.dtype.kind in "fi" for values in block):  # nothing needs quotes
+            yield "".join([",".join(row) + "\n" for row in rows]).encode()
+        else:
+            yield _lines(rows)
 
 
 def _lines(rows: Iterable[Iterable[str]]) -> bytes:

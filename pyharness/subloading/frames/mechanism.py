@@ -34,16 +34,29 @@ def check_stable(mesh: Mesh) -> None:
                 ends = span.points(span.stations[[np.min(own), np.max(own)]])
                 held += [along @ motion(item, end)[:2] for end in ends]
 
-    _, strengths, modes = np.linalg.svd(np.vstack([*held, np.zeros((size, size))]), False)
-    if strengths[-1] > 1e-8:
+    restraints = np.vstack(held)
+    mode = _weakest_mode(restraints)
+    if np.linalg.norm(restraints @ mode) > 1e-8:
         return
-    moves = np.abs([motion(node, places[node]) @ modes[-1] for node in range(nodes)])
+    moves = np.abs([motion(node, places[node]) @ mode for node in range(nodes)])
     node, axis = divmod(int(np.argmax(np.round(moves * [1, 1, 1e-3], 9))), 3)
     how = "turn" if axis == 2 else f"move in {DIRECTIONS[axis]}"
     raise InputError(
         f"the unloaded structure is a mechanism: node {structure.nodes[node].name} can {how} "
         "freely; add a support, a member or springs that hold it"
     )
+
+
+def _weakest_mode(restraints: Array) -> Array:
+    """By inverse iteration. For a large truss an SVD takes many seconds, and ignores Ctrl-C."""
+    normal = restraints.T @ restraints
+    shift = 1e-13 * (1 + normal.diagonal().max())
+    inverse = np.linalg.inv(normal + shift * np.eye(len(normal)))
+    mode = np.sin(1.0 + np.arange(len(normal)) ** 2)  # any start that favours no mode
+    for _ in range(20):
+        mode = inverse @ mode
+        mode /= np.linalg.norm(mode)
+    return np.asarray(mode)
 
 
 def _rigid_parts(mesh: Mesh) -> list[int]:

@@ -12,7 +12,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
 
 from subloading._bridge import Array
 from subloading.report.content import Chart, Curve
@@ -152,7 +152,7 @@ def _label_decades(axes: Axes) -> None:
         return f"{value:g}"
 
     axes.xaxis.set_major_formatter(FuncFormatter(words))
-    axes.xaxis.set_minor_formatter(NullFormatter())
+    axes.xaxis.set_minor_locator(NullLocator())  # they would take most of the drawing's time
 
 
 def _printable(words: str) -> str:
