@@ -140,6 +140,25 @@ def test_a_small_workbook_that_holds_too_much(tmp_path):
         read_table(path)
 
 
+@pytest.mark.parametrize(("rows", "refused"), [(10**6, True), (3, False)])
+def test_cells_that_an_ods_file_repeats(tmp_path, rows, refused):
+    def row(times, cells):
+        return f'<table:table-row table:number-rows-repeated="{times}">{cells}</table:table-row>'
+
+    empty = '<table:table-cell table:number-columns-repeated="999"/>'
+    filled = empty.replace("/", ' office:value-type="float" office:value="1"/')
+    with zipfile.ZipFile(tmp_path / "book.ods", "w") as archive:
+        archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
+        archive.writestr("META-INF/manifest.xml", "<manifest:manifest/>")
+        body = row(rows, filled + empty) + row(10**6, empty)  # as LibreOffice ends a sheet
+        archive.writestr("content.xml", f'<table:table table:name="a">{body}</table:table>')
+    if refused:
+        with beyond(limits.CELLS):
+            read_table(tmp_path / "book.ods")
+    else:
+        assert len(read_table(tmp_path / "book.ods").columns) == 999
+
+
 def test_a_table_stage_counts_its_rows_times_its_steps(tmp_path):
     (tmp_path / "path.csv").write_text("strain_33,strain_11\n" + "0,0\n" * 10)
     stage = {"test": "table", "file": tmp_path / "path.csv", "steps": 10**6}

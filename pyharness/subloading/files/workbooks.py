@@ -13,6 +13,8 @@ from subloading.files.cells import Row, tidy
 
 _SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _SHEET = re.compile(r"xl/worksheets/[^/]+\.xml")
+_ODS_TAG = re.compile(rb"<table:(?:covered-)?table(-row|-cell)?([\s/>][^<>]*)")
+_REPEATS = re.compile(rb"""-repeated=["'](\d{1,18})""")
 _FILLED_CELL = re.compile(rb' r="([A-Z]{1,3})(\d{1,9})"[^<>/]*>')
 
 
@@ -27,10 +29,10 @@ def read_sheets(data: bytes, path: Path) -> dict[str, list[Row]]:
         _check_size(data)
     try:
         book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(data))
-        grids = {
-            name: book.get_sheet_by_name(name).to_python(skip_empty_area=False)
-            for name in book.sheet_names
-        }
+        found = {name: book.get_sheet_by_name(name) for name in book.sheet_names}
+        ends = [sheet.end for sheet in found.values() if sheet.end]
+        limits.CELLS.check(sum((row + 1) * (column + 1) for row, column in ends))
+        grids = {name: sheet.to_python(skip_empty_area=False) for name, sheet in found.items()}
     except calamine.CalamineError as error:
         raise InputError(f"cannot be read as a workbook: {error}", file=path) from None
     sheets = {
@@ -47,6 +49,8 @@ def _check_size(data: bytes) -> None:
             limits.UNZIPPED_BYTES.check(sum(part.file_size for part in archive.infolist()))
             sheets = (name for name in archive.namelist() if _SHEET.fullmatch(name))
             limits.CELLS.check(sum(_cells_spanned(archive.read(name)) for name in sheets))
+            if "content.xml" in archive.namelist():
+                limits.CELLS.check(_cells_repeated(archive.read("content.xml")))
     except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError) as error:
         raise InputError(f"cannot be read as a workbook: {error}") from None
 
@@ -57,6 +61,22 @@ def _cells_spanned(sheet: bytes) -> int:
     for letters, row in places:
         rows, last = max(rows, int(row)), max(last, letters.rjust(3))
     return rows * sum(26**i * (letter - 64) for i, letter in enumerate(last.strip()[::-1]))
+
+
+def _cells_repeated(content: bytes) -> int:
+    """The same for all the sheets of an ods file, in which a row or a cell can stand for many."""
+    total = row = column = height = width = 0
+    for kind, attributes in (match.groups() for match in _ODS_TAG.finditer(content)):
+        times = int(said[1]) if (said := _REPEATS.search(attributes)) else 1
+        if kind is None:
+            total, row, height, width = total + height * width, 0, 0, 0
+        elif kind == b"-row":
+            row, column = row + times, 0
+        else:
+            column += times
+            if b"value-type" in attributes:
+                height, width = row, max(width, column)
+    return total + height * width
 
 
 def _text(cell: object) -> str:
