@@ -1,14 +1,13 @@
 """Shows that `subloading verify` finds small errors: mutate.py [MODEL...]
 
 Each mutant of mutants.toml changes one place in the single Fortran file, which is then compiled and
-verified. A mutant counts as found only if a case other than a regression fails.
+verified. It must be found by the cases named after its model, none of which is a regression.
 """
 
 import os
 import subprocess
 import sys
 import tomllib
-from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -53,18 +52,19 @@ def build(source: str, folder: Path, optimisation: str = "-O2") -> Path:
     return folder / "built.so"
 
 
-def failures(source: str) -> Counter[str]:
-    """How many cases of each kind fail on a build of `source`."""
+def verified(source: str, only: str = "*") -> tuple[int, int]:
+    """How many cases fail on a build of `source`, and how many were run."""
     with TemporaryDirectory() as name:
-        command = [sys.executable, "-m", "subloading", "verify", "--out", name, "--library"]
-        done = subprocess.run([*command, build(source, Path(name))], capture_output=True, text=True)
+        options = ["--out", name, "--only", only, "--library", str(build(source, Path(name)))]
+        command = [sys.executable, "-m", "subloading", "verify", *options]
+        done = subprocess.run(command, capture_output=True, text=True)
         if done.returncode not in (0, EXIT_FAULTS):
             raise RuntimeError(done.stderr)
-        cases = ElementTree.parse(Path(name, "junit.xml")).iter("testcase")
-    failed = [c for c in cases if c.find("failure") is not None or c.find("error") is not None]
+        totals = ElementTree.parse(Path(name, "junit.xml")).getroot().attrib
+    failed = int(totals["failures"]) + int(totals["errors"])
     if bool(failed) != bool(done.returncode):
-        raise RuntimeError(f"{len(failed)} cases failed, but the exit code is {done.returncode}")
-    return Counter(case.attrib["classname"].removeprefix("subloading.") for case in failed)
+        raise RuntimeError(f"{failed} cases failed, but the exit code is {done.returncode}")
+    return failed, int(totals["tests"])
 
 
 def main(models: list[str]) -> int:
@@ -72,17 +72,16 @@ def main(models: list[str]) -> int:
     if unknown := set(models) - {mutant.model for mutant in mutants()}:
         sys.exit(f"There is no mutant of {', '.join(sorted(unknown))}.")
     chosen = {m: m.planted_in(source) for m in mutants() if not models or m.model in models}
-    if failures(source):
+    failed, count = verified(source)
+    if failed:
         sys.exit("The unchanged source fails, so a mutant would show nothing.")
-    print("The unchanged source passes.\n")
-    print("| Model | Error | Failed cases | Failed regressions |\n|---|---|---|---|", flush=True)
+    print(f"The unchanged source passes all {count} cases.\n")
+    print("| Model | Error | Its cases that fail |\n|---|---|---|", flush=True)
     missed = 0
     for mutant, changed in chosen.items():
-        failed = failures(changed)
-        regressions = failed.pop("regression", 0)
+        failed, count = verified(changed, f"{mutant.model}/*")
         missed += not failed
-        found = failed.total() or "NONE"
-        print(f"| `{mutant.model}` | {mutant.error} | {found} | {regressions} |", flush=True)
+        print(f"| `{mutant.model}` | {mutant.error} | {failed} of {count} |", flush=True)
     print(f"\n{len(chosen) - missed} of {len(chosen)} errors were found.")
     return int(missed > 0)
 

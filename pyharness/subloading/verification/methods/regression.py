@@ -19,6 +19,7 @@ _UNITS = {
     "settlement": "m",
     "load": "kN",
     "reaction": "kN/m",
+    "ground": "share of its displacement",
     "moment": "kN m",
 }
 
@@ -85,7 +86,9 @@ def _chart(case: Case, runs: Mapping[str, Sampled], recorded: Mapping[str, Any])
             continue
         ours = x_factor * run.columns[x], y_factor * run.columns[y]
         old = tuple(f * _stored(recorded[label], run, n) for n, f in ((x, x_factor), (y, y_factor)))
-        if (limit := recorded[label]["limits"].get("collapse load")) and y.endswith("load"):
+        if (limit := recorded[label]["limits"].get("collapse load")) and y.startswith(
+            ("load", "head_load", "factor_")
+        ):
             old = np.append(old[0], ours[0][-1]), np.append(old[1], limit)
         curves += overlay(ours, (old[0], old[1]), label, index)
     shown: list[Curve] = curves if len(runs) <= 8 else [replace(c, label="") for c in curves]
@@ -100,7 +103,11 @@ def _axes(run: Sampled, stages: str) -> tuple[str, str]:
         moved, load = [name for name in columns if name != "time"][:2]
         if columns["time"].any():
             return "time", moved
-        return (moved, load) if np.ptp(columns[load]) > 1e-3 else (list(columns)[3], moved)
+        actions = (
+            load,
+            *(n for n in columns if n.startswith(("factor_", "ground", "head_moment"))),
+        )
+        return moved, next((name for name in actions if np.ptp(columns[name]) > 1e-3), load)
     if np.ptp(columns["stress_23"]) > 1e-3 * run.scales["p"]:
         return "strain_23", "stress_23"
     if "circular" in stages:
