@@ -88,7 +88,8 @@ def read_baseline(file: Path) -> Baseline:
     except (ValueError, RecursionError) as error:
         raise InputError(f"is not a baseline, or is damaged: {error}", file=file) from None
     if not isinstance(document, dict) or document.get("format") != FORMAT:
-        raise InputError("is not a baseline; subloading verify --record writes one", file=file)
+        problem = f'is not a baseline: it lacks the "format": "{FORMAT}" that --record writes'
+        raise InputError(problem, file=file)
     if (version := document.get("format_version")) != FORMAT_VERSION:
         problem = f"format_version = {shown(version)} is not known"
         raise InputError(f"{problem}; this release reads {FORMAT_VERSION}", file=file)
