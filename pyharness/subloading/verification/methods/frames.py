@@ -102,15 +102,19 @@ def by_hand(case: Case) -> Iterator[Compared]:
         yield replace(_collapse(result, case.expected[label]), label=label)
 
 
+def end_load(case: Case) -> Iterator[Compared]:
+    (result,) = runs(case.input).values()
+    moved, load = result[result.displacement.column], result[result.load.column]
+    at = result.displacement.label, moved[-1]
+    yield Compared(result.load.label, case.expected["load"], load[-1], *at, curve=(moved, load))
+
+
 def curve(case: Case) -> Iterator[Compared]:
     """The stored load of each row of the results but the first."""
-    for label, result in runs(case.input).items():
-        moved, load = result[result.displacement.column], result[result.load.column]
-        expected = case.expected[label or "load"]
-        words = result.load.label, result.displacement.label
-        yield Compared(
-            words[0], expected, load[1:], words[1], moved[1:], label, curve=(moved, load)
-        )
+    (result,) = runs(case.input).values()
+    moved, load = result["head_displacement"], result["head_load"]
+    expected = case.expected["load"]
+    yield Compared("Head load (kN)", expected, load[1:], _HEAD, moved[1:], curve=(moved, load))
 
 
 @each_run
