@@ -12,6 +12,7 @@ demo: install
 
 test: install .venv/.test host-tools
 	@$(NEED) Chromium 'command -v chromium || command -v chromium-browser || command -v google-chrome' chromium
+	@-$(NEED) Valgrind 'command -v valgrind' valgrind
 	$(BIN)/pytest -n auto $(ARGS)
 
 hosts: install .venv/.test host-tools

@@ -136,7 +136,8 @@ typedef struct {
 
 /* Zero it before a leg. Members without a comment are the driver's own. */
 typedef struct {
-  double origin[6], start_strain[6], start_time, trend[14], tangent[36], step, unrecorded, lowest;
+  double origin[6], start_strain[6], start_time, trend[14], swerve[14], tangent[36];
+  double step, leeway, unrecorded, lowest;
   double jump_at, jump_strain; /* t at the first dip that was jumped, and the strain across it */
   int64_t calls;               /* of the UMAT */
   int started, jumping;

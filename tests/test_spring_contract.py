@@ -7,6 +7,8 @@ from hypothesis import strategies as st
 
 from springs import HINGE, P_MAX, SPRINGS, follow, forces
 from subloading import Material, Status, all_models, umat, umat_batch
+from subloading._bridge import NativeMaterial
+from subloading.driver import STRAIN, STRESS, Element, Leg
 from subloading.models import Family
 
 ENROLLED = SPRINGS | {"hinge": HINGE}
@@ -161,3 +163,12 @@ def test_a_spring_starts_from_an_initial_force_on_its_curve(name):
 def test_bad_parameters_are_named(model, parameters, message):
     with pytest.raises(ValueError, match=message):
         Material(model, **parameters)
+
+
+def test_the_element_driver_passes_the_jump_in_a_dashpots_force():
+    """Kelvin's model at a constant rate: P = K y + eta dy/dt."""
+    kelvin = Material("kelvin", K=1e5, eta=2e5)
+    element = Element(NativeMaterial(kelvin.props, kelvin.model.nstatv, 1), 0, 0)
+    rows = element.follow(Leg.components("e", [0.002], duration=4)).rows
+    assert rows[-1, STRAIN][0] == pytest.approx(0.002)
+    assert rows[:, STRESS][:, 0] == pytest.approx(1e5 * rows[:, STRAIN][:, 0] + 2e5 * 0.002 / 4)

@@ -407,3 +407,23 @@ def test_a_column_of_a_path_that_holds_no_numbers_is_not_taken_as_no_strain(tmp_
     (tmp_path / "path.csv").write_text("time,strain_33,strain_23\n0,0,\n1,0.001,\n")
     with pytest.raises(InputError, match="strain_23 must hold numbers"):
         Case(material=CLAY, initial=Initial(p=9), stage=Tabulated(file=tmp_path / "path.csv")).run()
+
+
+@pytest.mark.parametrize(
+    "soil",
+    [
+        CLAY.replace(e0=-4),
+        Material("cam-clay", **{"lambda": 0.09}, kappa=0.01, N=0.83, M=1.2, nu=0.2, e0=-1.7),
+    ],
+    ids=["smooth", "yields in a step"],
+)
+def test_close_rows_that_skip_the_check_of_the_step_lose_no_accuracy(soil):
+    """Against few rows at a thousandth of the tolerance, where every step is checked."""
+
+    def q(steps, tolerance):
+        stages = [Triaxial(axial_strain=0.1, steps=steps)]
+        return Case(
+            material=soil, initial=Initial(p=100), stages=stages, tolerance=tolerance
+        ).run()["q"]
+
+    assert q(2000, 1e-6)[::100] == pytest.approx(q(20, 1e-9), rel=3e-5)

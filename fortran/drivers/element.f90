@@ -9,7 +9,7 @@ module subloading_element
   use subloading_kinds, only: dp
   use subloading_material, only: material
   use subloading_mixed_step, only: leg, progress, take_step, start_leg, at_t, at_statev, strains, &
-                                   stresses
+                                   stresses, length
   implicit none (type, external)
   private
   public :: drive
@@ -20,6 +20,7 @@ module subloading_element
 
   real(dp), parameter :: smallest_step = 1.0e-9_dp
   real(dp), parameter :: shallowest_dip = 1.0e-4_dp !< in t; less is not reported as a jump
+  integer, parameter :: most_unchecked = 50 !< steps in a row
   real(dp), parameter :: seconds_a_call = 0.2_dp !< then the caller can show progress, or stop
 
 contains
@@ -82,7 +83,7 @@ contains
           end if
           if (now(at_t) >= peak(at_t)) run%ended_by = first_stop(stops, now)
           if (run%ended_by > 0) status = leg_stopped
-          if (norm2(now(strains) - run%start_strain) > path%max_strain .and. &
+          if (length(now(strains) - run%start_strain) > path%max_strain .and. &
               status == leg_unfinished) status = leg_limit
         end if
         if (status == leg_unfinished) call mend_stall(path, run, now, peak, status)
@@ -98,6 +99,7 @@ contains
   end function drive
 
   !> Tries a step, checks it against two of half the size, and sets the size of the next.
+  !> Between rows that are much closer than the tolerance needs, most checks are left out.
   subroutine attempt(mat, path, run, now, h, new, accepted)
     type(material), intent(in) :: mat
     type(leg), intent(in) :: path
@@ -106,29 +108,40 @@ contains
     real(dp), intent(out) :: new(size(now))
     logical, intent(out) :: accepted
     real(dp) :: whole(size(now)), middle(size(now)), trend(size(run%trend)), tangent(6, 6)
-    real(dp) :: ratio, error, factor, length, half
+    real(dp) :: ratio, error, factor, rows, half, bend
 
     tangent = run%tangent
     error = 0
-    call take_step(mat, path, run, now, h, run%trend, new, ratio)
+    trend = run%trend + merge(run%swerve, 0.0_dp, run%leeway > 0)
+    call take_step(mat, path, run, now, h, trend, new, ratio)
+    bend = huge(1.0_dp)
+    if (ratio >= 1) bend = bend_of(path, run, now, new)
+    accepted = bend < run%leeway .and. mod(run%increments, most_unchecked) /= 0
+    if (accepted) return
+
+    run%leeway = 0
+    middle = now
     if (ratio >= 1 .and. path%tolerance > 0) then
       whole = new
       trend = trend_of(run, now, whole)
-      half = merge(norm2(whole(strains) - now(strains)), h, run%jumping /= 0)/2
+      half = merge(length(whole(strains) - now(strains)), h, run%jumping /= 0)/2
       call take_step(mat, path, run, now, half, trend, middle, ratio)
       if (ratio >= 1) call take_step(mat, path, run, middle, half, trend, new, ratio)
       ! Straight strain increments follow a bent path to second order, so the two halves are off
       ! by a third of their difference from the whole.
       if (ratio >= 1) error = gap(path, whole, new, 1.0e-3_dp)/(3*path%tolerance)
+      ! The whole errs four times as much as the halves. Up to an eighth of the tolerance, that is
+      ! no more per length than the longest step allowed would. The error grows with the bend.
+      if (ratio >= 1 .and. bend < 1 .and. error < 0.125_dp) run%leeway = bend/max(8*error, 0.25_dp)
     end if
 
-    accepted = .false.
     factor = max(0.1_dp, min(ratio, 0.5_dp))
     if (ratio >= 1) then
-      length = 0
-      if (path%steps == 0) length = distance(path, now, new)
-      accepted = error <= 1 .and. length <= 1.5_dp
-      factor = min(0.85_dp/max(error, 1.0e-6_dp)**(1/3.0_dp), 1/max(length, 1.0e-2_dp))
+      rows = 0
+      ! A dashpot's force jumps when the rate does. No step resolves that, as its second half shows.
+      if (path%steps == 0) rows = min(distance(path, now, new), 100*distance(path, middle, new))
+      accepted = error <= 1 .and. rows <= 1.5_dp
+      factor = min(0.85_dp/max(error, 1.0e-6_dp)**(1/3.0_dp), 1/max(rows, 1.0e-2_dp))
       factor = max(0.1_dp, min(factor, 3.0_dp))
     end if
     ! A step cut short by a station says nothing against the longer one.
@@ -136,6 +149,20 @@ contains
     if (path%steps == 0 .and. run%jumping == 0) run%step = min(run%step, path%resolution)
     if (.not. accepted) run%tangent = tangent
   end subroutine attempt
+
+  !> How far a step between given rows ends from its trend, times its length; huge at a corner.
+  pure real(dp) function bend_of(path, run, now, new) result(bend)
+    type(leg), intent(in) :: path
+    type(progress), intent(in) :: run
+    real(dp), intent(in) :: now(:), new(:)
+    real(dp) :: h, off
+
+    bend = huge(1.0_dp)
+    if (path%steps == 0 .or. run%jumping /= 0) return
+    h = new(at_t) - now(at_t)
+    off = gap(path, now(:size(run%trend)) + h*run%trend, new, 1.0e-3_dp)
+    if (off < 0.1_dp*gap(path, now, new, 1.0e-3_dp)) bend = h*off
+  end function bend_of
 
   !> Moves on to `new`, and says whether a row is `due`.
   pure subroutine accept(path, run, new, now, peak, due)
@@ -147,6 +174,7 @@ contains
     real(dp) :: gain
 
     gain = new(at_t) - now(at_t)
+    run%swerve = trend_of(run, now, new) - run%trend
     run%trend = trend_of(run, now, new)
     run%increments = run%increments + 1
     run%umat_status = 0
@@ -159,7 +187,7 @@ contains
     due = path%steps == 0 .and. run%unrecorded > 0.6_dp
     if (run%jumping /= 0 .and. run%lowest < peak(at_t) - shallowest_dip) then
       if (run%jumps == 0) run%jump_at = peak(at_t)
-      if (run%jumps == 0) run%jump_strain = norm2(now(strains) - peak(strains))
+      if (run%jumps == 0) run%jump_strain = length(now(strains) - peak(strains))
       run%jumps = run%jumps + 1
     end if
     run%lowest = now(at_t)
@@ -179,7 +207,7 @@ contains
       if (run%step >= smallest_step*1.0e-3_dp*path%strain_scale) return
       status = merge(leg_limit, leg_stalled, now(at_t) < peak(at_t))
     else if (run%step < smallest_step*max(now(at_t), smallest_step)) then ! creep starts fast
-      speed = norm2(run%trend(strains))
+      speed = length(run%trend(strains))
       if (speed <= 0) then
         status = leg_stalled
       else
@@ -207,7 +235,7 @@ contains
     real(dp) :: trend(size(run%trend))
 
     trend = to(:size(trend)) - from(:size(trend))
-    trend = trend/max(merge(norm2(trend(strains)), trend(at_t), run%jumping /= 0), tiny(1.0_dp))
+    trend = trend/max(merge(length(trend(strains)), trend(at_t), run%jumping /= 0), tiny(1.0_dp))
   end function trend_of
 
   !> The relative difference of two rows; `floor` is the least size, as a share of the scales.
@@ -215,8 +243,8 @@ contains
     type(leg), intent(in) :: path
     real(dp), intent(in) :: a(:), b(:), floor
 
-    gap = max(norm2(a(stresses) - b(stresses))/max(norm2(b(stresses)), floor*path%stress_scale), &
-              norm2(a(strains) - b(strains))/max(norm2(b(strains)), floor*path%strain_scale))
+    gap = length(a(stresses) - b(stresses))/max(length(b(stresses)), floor*path%stress_scale)
+    gap = max(gap, length(a(strains) - b(strains))/max(length(b(strains)), floor*path%strain_scale))
   end function gap
 
   !> How many rows a smooth plot needs between two states.

@@ -6,7 +6,7 @@ module subloading_mixed_step
   use subloading_material, only: material, increment, call_umat
   implicit none (type, external)
   private
-  public :: leg, progress, take_step, start_leg
+  public :: leg, progress, take_step, start_leg, length
 
   !> A row is the whole state of the element. STATEV follows at `at_statev`.
   integer, parameter, public :: at_t = 1, at_time = 2, at_energy = 15, at_statev = 17
@@ -26,8 +26,10 @@ module subloading_mixed_step
     real(dp) :: origin(6) !< the controls at t = 0
     real(dp) :: start_strain(6), start_time
     real(dp) :: trend(stresses(6)) !< the head of a row, per unit of the last step
+    real(dp) :: swerve(stresses(6)) !< how much the last step changed that
     real(dp) :: tangent(6, 6)
     real(dp) :: step !< the next one: in t, or in strain while jumping
+    real(dp) :: leeway !< a step whose `bend_of` is less than this needs no check
     real(dp) :: unrecorded !< distance from the last row written, in rows
     real(dp) :: lowest !< t at the bottom of the dip
     real(dp) :: jump_at, jump_strain !< of the first dip that was jumped
@@ -84,7 +86,7 @@ contains
     real(dp), intent(in) :: old(at_statev - 1 + mat%nstatv), h, trend(stresses(6))
     real(dp), intent(out) :: new(size(old))
     real(dp), intent(out) :: ratio !< 1, or the share of the step to try instead
-    real(dp) :: x(7), dx(7), r(7), r_before(7), scales(7), jacobian(7, 7), misfit, misfit_before
+    real(dp) :: x(7), dx(7), r(7), r_before(7), jacobian(7, 7), misfit, misfit_before
     real(dp) :: dtime
     integer :: iteration, j
     logical :: secant, regular
@@ -93,25 +95,27 @@ contains
     dtime = path%duration*merge(1.0e-9_dp, h, run%jumping /= 0)
     x = h*[trend(strains), merge(trend(at_t), 1.0_dp, run%jumping /= 0)]
     new(:size(trend)) = old(:size(trend)) + h*trend
-    jacobian = linearised()
     r = residual()
+    misfit = merge(relative(r), huge(1.0_dp), run%leeway > 0)
     misfit_before = huge(1.0_dp)
     secant = .false.
     do iteration = 1, max_iterations
       ratio = 0.25_dp
-      call solve(jacobian, -r, dx, regular)
-      if (.not. regular) return
-      x = x + dx
-      if (norm2(x(:6)) > path%max_strain) return
+      ! Along a straight leg, the trend meets the controls as it is.
+      if (misfit > converged) then
+        if (.not. secant) jacobian = linearised()
+        call solve(jacobian, -r, dx, regular)
+        if (.not. regular) return
+        x = x + dx
+      end if
+      if (length(x(:6)) > path%max_strain) return
       call evaluate(mat, path, run, old, x(:6), dtime, new, ratio)
       if (ratio < 1) return
       new(at_t) = old(at_t) + x(7)
 
       r_before = r
       r = residual()
-      scales = [sum(abs(path%on_stress), 1)*max(norm2(new(stresses)), 1.0e-4_dp*path%stress_scale) &
-                + sum(abs(path%on_strain), 1)*max(norm2(new(strains)), path%strain_scale), 1.0_dp]
-      misfit = maxval(abs(r(:mat%ntens))/scales(:mat%ntens))
+      misfit = relative(r)
       if (misfit <= converged) return
       if (misfit <= good_enough .and. misfit > misfit_before/2) return
       if (iteration > 5 .and. misfit > 2*misfit_before) exit
@@ -123,8 +127,6 @@ contains
         do j = 1, 6
           jacobian(:, j) = jacobian(:, j) + r_before*dx(j)
         end do
-      else
-        jacobian = linearised()
       end if
       misfit_before = misfit
     end do
@@ -139,6 +141,15 @@ contains
                 - run%origin - leg_value(path, old(at_t) + x(7))
       gap(mat%ntens + 1:) = 0 ! the step's length is linear in x, and met from the start
     end function residual
+
+    pure real(dp) function relative(gap)
+      real(dp), intent(in) :: gap(7)
+      real(dp) :: scales(6)
+
+      scales = sum(abs(path%on_stress), 1)*max(length(new(stresses)), 1.0e-4_dp*path%stress_scale) &
+               + sum(abs(path%on_strain), 1)*max(length(new(strains)), path%strain_scale)
+      relative = maxval(abs(gap(:mat%ntens))/scales(:mat%ntens))
+    end function relative
 
     pure function linearised() result(a)
       real(dp) :: a(7, 7)
@@ -188,6 +199,13 @@ contains
       if (is_finite(status)) run%umat_status = int(min(max(status, 1.0_dp), 99.0_dp))
     end if
   end subroutine evaluate
+
+  !> Not norm2, which divides by each component to guard against overflow.
+  pure real(dp) function length(x)
+    real(dp), intent(in) :: x(6)
+
+    length = sqrt(sum(x**2))
+  end function length
 
   !> Rows are scaled first, since some are stresses and some are strains.
   pure subroutine solve(a, b, x, regular)

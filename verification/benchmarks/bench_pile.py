@@ -8,7 +8,7 @@ from itertools import takewhile
 from pathlib import Path
 from typing import Any
 
-from harness import Row, install_peer, race
+from harness import Row, opensees, race
 from subloading.frames import Layer, Linear, Pile, PileCase, Stage
 
 _LENGTH, _PUSH, _STEPS = 30.0, 0.2, 200
@@ -89,15 +89,8 @@ def _memory(elements: int) -> int:
     return int(subprocess.check_output([sys.executable, "-c", script], cwd=here))
 
 
-def resident(key: str) -> int:
-    lines = Path("/proc/self/status").read_text().splitlines()
-    return next(int(line.split()[1]) for line in lines if line.startswith(key))
-
-
 def rows() -> list[Row]:
-    sys.path.append(str(install_peer("openseespy==3.7.1.2")))
-    import openseespy.opensees as ops
-
+    ops = opensees()
     converged, found = peer(ops, 3000), []
     for elements, rounds in ((100, 15), (1000, 3)):
         error = abs(peer(ops, elements) / converged - 1)

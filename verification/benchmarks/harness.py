@@ -1,5 +1,6 @@
 """What the benchmarks share: peers installed on demand, and fair timing on a noisy machine."""
 
+import importlib
 import statistics
 import subprocess
 import sys
@@ -7,6 +8,7 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 ROOT = Path(__file__).resolve().parents[2]
 PEERS = ROOT / "build" / "peers"
@@ -45,6 +47,11 @@ def install_peer(requirement: str, *pip_options: str) -> Path:
     return folder
 
 
+def opensees() -> Any:
+    sys.path.append(str(install_peer("openseespy==3.7.1.2")))
+    return importlib.import_module("openseespy.opensees")
+
+
 def race(ours: Callable[[], object], peer: Callable[[], object], rounds: int) -> Race:
     """Runs the two in turn, so that both meet the same noise."""
     times = [(_seconds(ours), _seconds(peer)) for _ in range(rounds + 1)][1:]
@@ -53,6 +60,12 @@ def race(ours: Callable[[], object], peer: Callable[[], object], rounds: int) ->
         statistics.median(b for _, b in times),
         statistics.median(a / b for a, b in times),
     )
+
+
+def resident(key: str) -> int:
+    """A size of this process in kB, such as VmRSS."""
+    lines = Path("/proc/self/status").read_text().splitlines()
+    return next(int(line.split()[1]) for line in lines if line.startswith(key))
 
 
 def _seconds(work: Callable[[], object]) -> float:
