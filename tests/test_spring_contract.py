@@ -172,3 +172,11 @@ def test_the_element_driver_passes_the_jump_in_a_dashpots_force():
     rows = element.follow(Leg.components("e", [0.002], duration=4)).rows
     assert rows[-1, STRAIN][0] == pytest.approx(0.002)
     assert rows[:, STRESS][:, 0] == pytest.approx(1e5 * rows[:, STRAIN][:, 0] + 2e5 * 0.002 / 4)
+
+
+@every
+def test_an_overflowing_force_is_never_returned(material):
+    n = material.model.ntens
+    update = umat(material.props, np.zeros(n), np.zeros(material.model.nstatv), np.full(n, 1e307))
+    assert np.isfinite(update.stress).all()
+    assert update.ok or update.pnewdt < 1

@@ -6,7 +6,7 @@ module subloading_dual
   use subloading_kinds, only: dp
   implicit none (type, external)
   private
-  public :: dual, directions, constant, chain, ramp, sqrt, exp, log
+  public :: dual, directions, constant, chain, ramp, fade, sqrt, exp, log
   public :: operator(+), operator(-), operator(*), operator(/), operator(**)
 
   integer, parameter :: directions = 6
@@ -68,6 +68,16 @@ contains
     type(dual), intent(in) :: x
     ramp = chain(x, max(x%v, 0.0_dp), merge(1.0_dp, 0.0_dp, x%v > 0))
   end function ramp
+
+  !> Rises smoothly from 0 at `low` to 1 at `high`.
+  pure type(dual) function fade(x, low, high)
+    type(dual), intent(in) :: x
+    real(dp), intent(in) :: low, high
+    real(dp) :: u
+
+    u = min(max((x%v - low)/(high - low), 0.0_dp), 1.0_dp)
+    fade = chain(x, u**2*(3 - 2*u), 6*u*(1 - u)/(high - low))
+  end function fade
 
   elemental type(dual) function add_dd(a, b) result(c)
     type(dual), intent(in) :: a, b

@@ -138,8 +138,9 @@ contains
     factor = max(0.1_dp, min(ratio, 0.5_dp))
     if (ratio >= 1) then
       rows = 0
-      ! A dashpot's force jumps when the rate does. No step resolves that, as its second half shows.
-      if (path%steps == 0) rows = min(distance(path, now, new), 100*distance(path, middle, new))
+      if (path%steps == 0) rows = distance(path, now, new)
+      ! A dashpot's force jumps as a leg starts. No step resolves that, as its second half shows.
+      if (run%increments == 0) rows = min(rows, 100*distance(path, middle, new))
       accepted = error <= 1 .and. rows <= 1.5_dp
       factor = min(0.85_dp/max(error, 1.0e-6_dp)**(1/3.0_dp), 1/max(rows, 1.0e-2_dp))
       factor = max(0.1_dp, min(factor, 3.0_dp))

@@ -80,6 +80,8 @@ contains
       point%elastic_work = 0
       point%plastic_work = 0
       call model%update(constants, point)
+      ! A spring has no largest strain, so a diverging host can make its force overflow.
+      finite = finite .and. all(is_finite(point%stress(:ntens)))
     end if
 
     outcome%status = point%fault%status

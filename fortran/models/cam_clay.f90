@@ -8,7 +8,7 @@
 module subloading_cam_clay
   use subloading_kinds, only: dp
   use subloading_status, only: refusal, status_ok, status_not_integrated, status_unstable, &
-                               status_bad_props, status_bad_state
+                               status_bad_state
   use subloading_dual, only: dual, constant, chain, sqrt, operator(+), operator(-), operator(*), &
                              operator(/)
   use subloading_tensors, only: identity, multiplicity, trace, deviator, plus_isotropic, dot
@@ -16,26 +16,26 @@ module subloading_cam_clay
   use subloading_declaration, only: quantity, declaration, declared, model_entry, read_props, &
                                     first_model_slot, family_soil
   use subloading_equations, only: activity, max_unknowns
-  use subloading_soil, only: yielding_model, elasticity, hooke, advance, lift_to_floor, &
-                             stress_weights, shear_to_bulk
+  use subloading_elasticity, only: elasticity, hooke, shear_to_bulk
+  use subloading_floor, only: lift_to_floor
+  use subloading_soil, only: yielding_model, advance, stress_weights
+  use subloading_compression_lines, only: line_parameters, poisson_ratio, start_parameter, &
+                                          reference_pressure, void_ratio, initial_void_ratio, &
+                                          check_lines, find_void_ratio
   implicit none (type, external)
   private
   public :: cam_clay_entry
 
   type(quantity), parameter :: parameters(7) = [ &
-    quantity("lambda", "", "compression index, in e against ln p", 0, 10, "(]", .true.), &
-    quantity("kappa", "", "swelling index; below lambda", 0, 10, "()", .true.), &
-    quantity("N", "", "void ratio on the normal consolidation line at P_a", 0, 50, "(]", .true.), &
+    line_parameters, &
     quantity("M", "", "q/p at the critical state", 0, 3, "()", .true.), &
-    quantity("nu", "", "Poisson's ratio", 0, 0.5_dp, "[)", .true.), &
-    quantity("e0", "", "initial void ratio; if negative, minus the OCR", default=-1), &
-    quantity("P_a", "stress", "pressure at which N is read", 0, ends="(]", default=98)]
-  integer, parameter :: kappa_slot = 5, e0_slot = 9
+    poisson_ratio, start_parameter, reference_pressure]
+  integer, parameter :: e0_slot = 9
 
   type(quantity), parameter :: state(3) = [ &
-    quantity("void_ratio", "", "void ratio e; a value set beforehand overrides e0"), &
+    void_ratio, &
     quantity("pc", "stress", "size of the yield surface"), &
-    quantity("initial_void_ratio", "", "void ratio at the start; 1 + e0 turns strain into e")]
+    initial_void_ratio]
   integer, parameter :: at_void_ratio = 1, at_size = 2, at_e0 = 3
 
   real(dp), parameter :: on_surface = 1.0e-12_dp !< relative, for rounding
@@ -70,13 +70,9 @@ contains
                            shear_to_bulk=shear_to_bulk(nu=v(8)), e0=v(9), p_a=v(10), &
                            p_min=1.0e-4_dp*v(10), v0=1, pc=0)
     call lift_to_floor(model%p_min, .true., point%stress)
-    if (model%kappa >= model%lambda) then
-      point%fault = refusal(status_bad_props, kappa_slot, "kappa", model%kappa, &
-                            "must be below lambda = #", model%lambda)
-    else if (model%e0 < 0 .and. model%e0 > -1) then
-      point%fault = refusal(status_bad_props, e0_slot, "e0", model%e0, &
-                            "must be a void ratio above 0, or minus an OCR of at least 1")
-    else if (sum(point%stress(1:3)) <= 0) then
+    call check_lines(model%lambda, model%kappa, model%e0, e0_slot, point%fault)
+    if (point%fault%status /= status_ok) return
+    if (sum(point%stress(1:3)) <= 0) then
       point%fault = refusal(status_bad_state, 0, "p", sum(point%stress(1:3))/3, "must be above 0")
     else if (point%fresh) then
       call initialise(model, point)
@@ -104,13 +100,11 @@ contains
     least = size_through(model, point%stress)
     e_nc = model%n - model%lambda*log(least/model%p_a) &
            + model%kappa*log(3*least/sum(point%stress(1:3)))
-    e = merge(point%state(at_void_ratio), model%e0, point%state(at_void_ratio) > 0)
-    if (e < 0) e = e_nc - (model%lambda - model%kappa)*log(-e)
+    e = point%state(at_void_ratio)
+    call find_void_ratio(model%lambda, model%kappa, model%e0, e0_slot, e_nc, e, point%fault)
+    if (point%fault%status /= status_ok) return
     log_ocr = (e_nc - e)/(model%lambda - model%kappa)
-    if (e <= 0) then
-      point%fault = refusal(status_bad_state, e0_slot, "e0", model%e0, &
-                            "gives the void ratio # at this stress; it must be above 0", e)
-    else if (log_ocr < -1.0e-4_dp .or. log_ocr > 50) then
+    if (log_ocr < -1.0e-4_dp .or. log_ocr > 50) then
       point%fault = refusal(status_bad_state, e0_slot, "e0", e, "must be from # to #, which is "// &
                             "normally consolidated at this stress", &
                             max(e_nc - 50*(model%lambda - model%kappa), 0.0_dp), e_nc)

@@ -1,6 +1,6 @@
 !> The springs with which Mase (2023) compares his, each a formula for force against displacement.
 module subloading_curves
-  use subloading_kinds, only: dp, pi
+  use subloading_kinds, only: dp, pi, is_finite
   use subloading_status, only: status_ok
   use subloading_point, only: material_point, max_props
   use subloading_declaration, only: quantity, declaration, declared, model_entry, read_props, &
@@ -131,7 +131,7 @@ contains
 
     area = 0
     b = high
-    do while (b > low)
+    do while (b > low .and. is_finite(b))
       a = merge(max(b/2, low), low, b*max(curve%u, curve%k0/curve%limit) > 0.1_dp)
       do i = 1, size(gauss_points)
         call curve%at(a + (b - a)*gauss_points(i), p, slope)

@@ -7,7 +7,9 @@ module subloading_hashiguchi
   use subloading_point, only: material_point, max_props
   use subloading_declaration, only: quantity, declaration, declared, model_entry, read_props, &
                                     first_model_slot, family_soil
-  use subloading_soil, only: advance, lift_to_floor, insides, shear_to_bulk
+  use subloading_elasticity, only: shear_to_bulk
+  use subloading_floor, only: lift_to_floor
+  use subloading_soil, only: advance, insides
   use subloading_rotated_ellipsoid, only: size_through, reach, rounding
   use subloading_hashiguchi_rates, only: hashiguchi_model, terms_at, least_smoothing
   implicit none (type, external)

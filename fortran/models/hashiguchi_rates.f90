@@ -3,13 +3,14 @@
 module subloading_hashiguchi_rates
   use subloading_kinds, only: dp, sqrt3
   use subloading_status, only: status_ok, status_not_integrated, status_unstable
-  use subloading_dual, only: dual, constant, ramp, sqrt, exp, log, operator(+), operator(-), &
+  use subloading_dual, only: dual, constant, ramp, fade, sqrt, exp, log, operator(+), operator(-), &
                              operator(*), operator(/)
   use subloading_tensors, only: multiplicity, trace, plus_isotropic, dot, double_commutator, &
                                 magnitude
   use subloading_equations, only: activity, max_unknowns
-  use subloading_soil, only: soil_model, elasticity, hooke, floor_lift, floor_loss, fade, &
-                             floor_reach, insides, stress_weights
+  use subloading_elasticity, only: elasticity, hooke
+  use subloading_floor, only: floor_lift, floor_loss, floor_reach
+  use subloading_soil, only: soil_model, insides, stress_weights
   use subloading_rotated_ellipsoid, only: eccentric_stress, eccentric_part, inverse_slope, &
                                           deviatoric_gradient, conjugate_distance, rounding
   implicit none (type, external)
@@ -108,7 +109,7 @@ contains
       else
         rate(7:19) = constant(0.0_dp)
       end if
-      if (p%v < floor_reach*self%p_min) call hold_floor(self, y, dstrain, rate)
+      if (p%v < floor_reach*self%p_min) call hold_floor(self, y, d%bulk, dstrain, rate)
       status = status_ok
     end associate
   end subroutine rates
@@ -222,16 +223,16 @@ contains
   !> The floor moves the centre as it moves the stress, or it would drive one into the other.
   !> Both shed their deviator towards the surface's axis, and F makes room for the lift, so they
   !> stay inside.
-  pure subroutine hold_floor(model, y, dstrain, rate)
+  pure subroutine hold_floor(model, y, bulk, dstrain, rate)
     type(hashiguchi_model), intent(in) :: model
-    type(dual), intent(in) :: y(max_unknowns), dstrain(6)
+    type(dual), intent(in) :: y(max_unknowns), bulk, dstrain(6)
     type(dual), intent(inout) :: rate(max_unknowns)
     type(eccentric_stress) :: e
     type(dual) :: lift, loss
     integer :: at
 
-    lift = floor_lift(model, trace(y(1:6))/3, trace(rate(1:6))/3)
-    loss = floor_loss(model, trace(y(1:6))/3, dstrain)
+    lift = floor_lift(model%p_min, trace(y(1:6))/3, trace(rate(1:6))/3)
+    loss = floor_loss(model%p_min, trace(y(1:6))/3, bulk, dstrain)
     rate(7) = rate(7) + 2*lift
     do at = 1, 14, 13
       call eccentric_part(y(at:at + 5), rounding*y(7)%v, e, y(8:13))

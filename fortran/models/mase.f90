@@ -1,7 +1,7 @@
 !> The subloading spring of Mase (2023), whose equation numbers these are. The similarity centre
 !> z F, which gives it closed loops, is our addition; c = 0 leaves it out.
 module subloading_mase
-  use subloading_kinds, only: dp, pi
+  use subloading_kinds, only: dp, pi, is_finite
   use subloading_status, only: refusal, status_ok, status_bad_props
   use subloading_point, only: material_point, max_props
   use subloading_declaration, only: quantity, declaration, declared, model_entry, read_props, &
@@ -143,7 +143,7 @@ contains
 
     work = 0
     high = sqrt(x)
-    do while (high > 0)
+    do while (high > 0 .and. is_finite(high))
       low = merge(high/2, 0.0_dp, (pi*path%u + path%c)*high**2 > 0.25_dp)
       do i = 1, size(gauss_points)
         s = low + (high - low)*gauss_points(i)

@@ -1,5 +1,8 @@
 model_sources = files(
+  'elasticity.f90',
+  'floor.f90',
   'soil.f90',
+  'compression_lines.f90',
   'smp.f90',
   'tij_density.f90',
   'tij_1d.f90',

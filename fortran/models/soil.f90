@@ -1,27 +1,19 @@
-!> What the soil models share: Hooke's law, the pressure floor, and the update of a point.
+!> What a soil model states of itself, and the update of a point that follows from it.
 module subloading_soil
   use subloading_kinds, only: dp
   use subloading_status, only: status_ok, status_not_integrated
-  use subloading_dual, only: dual, constant, chain, ramp, operator(+), operator(-), &
-                             operator(*), operator(/)
-  use subloading_tensors, only: identity, multiplicity, trace, magnitude
+  use subloading_dual, only: dual, constant, fade
+  use subloading_tensors, only: multiplicity
   use subloading_point, only: material_point, consistent_tangent, continuum_tangent
   use subloading_equations, only: rate_equations, activity, max_unknowns
   use subloading_integrator, only: integrate
+  use subloading_elasticity, only: elasticity, hooke_matrix
   implicit none (type, external)
   private
-  public :: soil_model, elasticity, hooke, advance, floor_lift, floor_loss, lift_to_floor, fade
-  public :: yielding_model, insides, stress_weights, shear_to_bulk
-
-  !> Nothing that serves the floor acts above this multiple of p_min.
-  real(dp), parameter, public :: floor_reach = 100
+  public :: soil_model, yielding_model, insides, advance, stress_weights
 
   !> A host that asks for more in one increment has diverged. It is refused before any work.
   real(dp), parameter :: largest_strain = 10
-
-  type :: elasticity
-    type(dual) :: bulk, shear
-  end type elasticity
 
   !> A model's terms at one state: d eps_p = <n:D:d eps>/(h + n:D:m) m.
   type :: insides
@@ -133,29 +125,12 @@ contains
     point%tangent = clear%v*point%tangent + (1 - clear%v)*elastic_stiffness(model, point%stress)
   end subroutine advance
 
-  !> D:strain
-  pure function hooke(moduli, strain) result(stress)
-    type(elasticity), intent(in) :: moduli
-    type(dual), intent(in) :: strain(6)
-    type(dual) :: stress(6)
-
-    stress = (2*moduli%shear)*strain
-    stress(1:3) = stress(1:3) + (moduli%bulk - 2*moduli%shear/3)*trace(strain)
-  end function hooke
-
   pure function elastic_stiffness(model, stress) result(d)
     class(soil_model), intent(in) :: model
     real(dp), intent(in) :: stress(6)
     real(dp) :: d(6, 6)
-    type(elasticity) :: moduli
-    integer :: i
 
-    moduli = model%moduli(constant(max(mean_stress(model, stress), model%p_min)))
-    d = 0
-    d(1:3, 1:3) = moduli%bulk%v - 2*moduli%shear%v/3
-    do i = 1, 6
-      d(i, i) = d(i, i) + 2*moduli%shear%v
-    end do
+    d = hooke_matrix(model%moduli(constant(max(mean_stress(model, stress), model%p_min))))
   end function elastic_stiffness
 
   pure real(dp) function mean_stress(model, stress)
@@ -164,58 +139,6 @@ contains
 
     mean_stress = merge(stress(1), sum(stress(1:3))/3, model%components == 1)
   end function mean_stress
-
-  !> G/K for Poisson's ratio nu.
-  pure real(dp) function shear_to_bulk(nu)
-    real(dp), intent(in) :: nu
-
-    shear_to_bulk = 1.5_dp*(1 - 2*nu)/(1 + nu)
-  end function shear_to_bulk
-
-  !> What the floor adds to the rate of p. It takes out a fall: all of it at p_min, and none from
-  !> 2 p_min up.
-  pure type(dual) function floor_lift(model, p, p_rate) result(lift)
-    class(soil_model), intent(in) :: model
-    type(dual), intent(in) :: p, p_rate
-    type(dual) :: depth
-
-    depth = ramp(2 - p/model%p_min)
-    lift = depth*depth*ramp(-p_rate)
-  end function floor_lift
-
-  !> Near the floor, soil that is pulled apart sheds its deviator at this relative rate, which is
-  !> the one at which it would shed p.
-  pure type(dual) function floor_loss(model, p, dstrain) result(loss)
-    class(soil_model), intent(in) :: model
-    type(dual), intent(in) :: p, dstrain(6)
-    type(elasticity) :: d
-
-    d = model%moduli(p)
-    loss = (1 - fade(p, model%p_min, floor_reach*model%p_min))*ramp(-trace(dstrain))*d%bulk/p
-  end function floor_loss
-
-  !> A stress too small to matter that is below the floor, or that the model cannot hold,
-  !> becomes isotropic and at least p_min. This is how a point starts from zero stress.
-  pure subroutine lift_to_floor(p_min, admissible, stress)
-    real(dp), intent(in) :: p_min
-    logical, intent(in) :: admissible
-    real(dp), intent(inout) :: stress(6)
-    real(dp) :: p
-
-    p = sum(stress(1:3))/3
-    if (admissible .and. p >= 0.99_dp*p_min) return
-    if (magnitude(stress) <= floor_reach*p_min) stress = max(p, p_min)*identity
-  end subroutine lift_to_floor
-
-  !> Rises smoothly from 0 at `low` to 1 at `high`.
-  pure type(dual) function fade(x, low, high)
-    type(dual), intent(in) :: x
-    real(dp), intent(in) :: low, high
-    real(dp) :: u
-
-    u = min(max((x%v - low)/(high - low), 0.0_dp), 1.0_dp)
-    fade = chain(x, u**2*(3 - 2*u), 6*u*(1 - u)/(high - low))
-  end function fade
 
   !> Error weights that measure a tensor against the norm of the stress.
   pure function stress_weights(stress) result(weights)

@@ -8,7 +8,9 @@ module subloading_tij
   use subloading_point, only: material_point, max_props
   use subloading_declaration, only: declaration, declared, model_entry, first_model_slot, &
                                     family_soil
-  use subloading_soil, only: elasticity, hooke, advance, lift_to_floor, insides, shear_to_bulk
+  use subloading_elasticity, only: elasticity, hooke, shear_to_bulk
+  use subloading_floor, only: lift_to_floor
+  use subloading_soil, only: advance, insides
   use subloading_tij_density, only: read_density, set_time, start_density, refuse_loose, &
                                     normal_line, parameters, state, at_void_ratio, at_shift, &
                                     at_density

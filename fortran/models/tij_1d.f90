@@ -11,7 +11,9 @@ module subloading_tij_1d
   use subloading_declaration, only: quantity, declaration, declared, model_entry, &
                                     first_model_slot, family_soil_1d
   use subloading_equations, only: activity, max_unknowns
-  use subloading_soil, only: elasticity, advance, floor_lift, floor_reach
+  use subloading_elasticity, only: elasticity
+  use subloading_floor, only: floor_lift, floor_reach
+  use subloading_soil, only: advance
   use subloading_tij_density, only: density_model, read_density, set_time, start_density, &
                                     refuse_loose, normal_line, density_effect, creep_strain, &
                                     shift_rate, density_weights, shared => parameters, state, &
@@ -108,7 +110,7 @@ contains
         plastic = loading/resistance
       end if
       rate(1) = self%v0/self%kappa*stress*(dstrain(1) - plastic)
-      rate(1) = rate(1) + floor_lift(self, stress, rate(1))
+      rate(1) = rate(1) + floor_lift(self%p_min, stress, rate(1))
       rate(2) = (-self%v0)*dstrain(1)
       rate(3) = (-self%v0*self%b)*omega*plastic ! slide 7, with Q = b omega
       act%power = stress%v*[dstrain(1)%v, plastic%v]

@@ -4,29 +4,31 @@
 module subloading_tij_density
   use subloading_kinds, only: dp
   use subloading_status, only: fault, refusal, status_ok, status_bad_props, status_bad_state
-  use subloading_dual, only: dual, constant, ramp, exp, operator(+), operator(-), operator(*), &
-                             operator(/), operator(**)
+  use subloading_dual, only: dual, constant, ramp, fade, exp, operator(+), operator(-), &
+                             operator(*), operator(/), operator(**)
   use subloading_point, only: material_point, max_props
   use subloading_declaration, only: quantity, read_props, first_model_slot
   use subloading_equations, only: max_unknowns
-  use subloading_soil, only: soil_model, fade, floor_reach
+  use subloading_floor, only: floor_reach
+  use subloading_soil, only: soil_model
+  use subloading_compression_lines, only: line_parameters, poisson_ratio, start_parameter, &
+                                          reference_pressure, void_ratio, initial_void_ratio, &
+                                          check_lines, find_void_ratio
   implicit none (type, external)
   private
   public :: density_model, read_density, set_time, start_density, refuse_loose, normal_line
   public :: density_effect, creep_strain, shift_rate, density_weights, parameters, state
 
   type(quantity), parameter :: parameters(first_model_slot:max_props) = [ &
-    quantity("lambda", "", "compression index, in e against ln p", 0, 10, "(]", .true.), &
-    quantity("kappa", "", "swelling index; below lambda", 0, 10, "()", .true.), &
-    quantity("N", "", "void ratio on the normal consolidation line at P_a", 0, 50, "(]", .true.), &
+    line_parameters, &
     quantity("R_cs", "", "principal stress ratio at the critical state in compression", &
              1, 20, "(]", .true.), &
-    quantity("nu", "", "Poisson's ratio", 0, 0.5_dp, "[)", .true.), &
+    poisson_ratio, &
     quantity("beta", "", "shape of the yield surface", 1, 4, "(]", .true.), &
     quantity("a", "", "effect of density on stiffness", 0, required=.true.), &
     quantity("k_a", "", "fall of that effect with the stress ratio", 0), &
-    quantity("e0", "", "initial void ratio; if negative, minus the OCR", default=-1), &
-    quantity("P_a", "stress", "pressure at which N is read", 0, ends="(]", default=98), &
+    start_parameter, &
+    reference_pressure, &
     quantity("omega0", "", "initial bonding, as a void ratio", 0, 50), &
     quantity("b", "", "rate at which plastic strain breaks bonding", 0), &
     quantity("k_b", "", "effect of the stress ratio on that rate"), &
@@ -39,13 +41,13 @@ module subloading_tij_density
              0, 1), &
     quantity("density_exponent", "", "exponent l in G = a rho |rho|^(l - 1)", &
              0.1_dp, 5, default=1)]
-  integer, parameter :: kappa_slot = 5, e0_slot = 12, rate_slot = 19
+  integer, parameter :: e0_slot = 12, rate_slot = 19
 
   type(quantity), parameter :: state(5) = [ &
-    quantity("void_ratio", "", "void ratio e; a value set beforehand overrides e0"), &
+    void_ratio, &
     quantity("bonding", "", "bonding omega; a value set beforehand overrides omega0"), &
     quantity("rate_shift", "", "psi, the fall of the consolidation line at the present rate"), &
-    quantity("initial_void_ratio", "", "void ratio at the start; 1 + e0 turns strain into e"), &
+    initial_void_ratio, &
     quantity("density", "", "rho, the distance in e below that line")]
   integer, parameter, public :: at_void_ratio = 1, at_bonding = 2, at_shift = 3, at_e0 = 4
   integer, parameter, public :: at_density = 5
@@ -90,13 +92,8 @@ contains
     model%density_exponent = v(21)
     model%p_min = 1.0e-4_dp*model%p_a
 
-    if (model%kappa >= model%lambda) then
-      problem = refusal(status_bad_props, kappa_slot, "kappa", model%kappa, &
-                        "must be below lambda = #", model%lambda)
-    else if (model%e0 < 0 .and. model%e0 > -1) then
-      problem = refusal(status_bad_props, e0_slot, "e0", model%e0, &
-                        "must be a void ratio above 0, or minus an OCR of at least 1")
-    else if (model%lambda_alpha > 0 .and. model%reference_rate <= 0) then
+    call check_lines(model%lambda, model%kappa, model%e0, e0_slot, problem)
+    if (model%lambda_alpha > 0 .and. model%reference_rate <= 0) then
       problem = refusal(status_bad_props, rate_slot, "reference_rate", 0.0_dp, &
                         "must be above 0 if lambda_alpha is")
     end if
@@ -123,18 +120,11 @@ contains
 
     e = point%state(at_void_ratio)
     omega = point%state(at_bonding)
-    if (min(e, omega) < 0) then
-      point%fault = refusal(status_bad_state, 0, merge("void_ratio", "bonding   ", e < 0), &
-                            merge(e, omega, e < 0), "in STATEV must not be negative")
-      return
+    call find_void_ratio(model%lambda, model%kappa, model%e0, e0_slot, e_nc, e, point%fault)
+    if (omega < 0) then
+      point%fault = refusal(status_bad_state, 0, "bonding", omega, "in STATEV must not be negative")
     end if
     if (omega <= 0) omega = model%omega0
-    if (e <= 0) e = model%e0
-    if (e < 0) e = e_nc - (model%lambda - model%kappa)*log(-e)
-    if (e <= 0) then
-      point%fault = refusal(status_bad_state, e0_slot, "e0", model%e0, &
-                            "gives the void ratio # at this stress; it must be above 0", e)
-    end if
     point%state(:at_e0) = [e, omega, 0.0_dp, e]
   end subroutine start_density
 
@@ -162,11 +152,11 @@ contains
 
   contains
 
-    pure logical function bears(void_ratio)
-      real(dp), intent(in) :: void_ratio
+    pure logical function bears(trial)
+      real(dp), intent(in) :: trial
       type(dual) :: own(at_shift), g
 
-      own = constant([void_ratio, point%state(at_bonding), 0.0_dp])
+      own = constant([trial, point%state(at_bonding), 0.0_dp])
       g = density_effect(model, p, log_p, log_size, own)
       bears = stiffness + g%v > 0
     end function bears

@@ -6,12 +6,13 @@
 module subloading_tij_rates
   use subloading_kinds, only: dp, sqrt3
   use subloading_status, only: status_ok, status_not_integrated, status_unstable
-  use subloading_dual, only: dual, constant, ramp, sqrt, log, exp, operator(+), operator(-), &
+  use subloading_dual, only: dual, constant, ramp, fade, sqrt, log, exp, operator(+), operator(-), &
                              operator(*), operator(/), operator(**)
   use subloading_tensors, only: multiplicity, trace, plus_isotropic, dot
   use subloading_equations, only: activity, max_unknowns
-  use subloading_soil, only: elasticity, hooke, floor_lift, floor_loss, fade, floor_reach, &
-                             stress_weights
+  use subloading_elasticity, only: elasticity, hooke
+  use subloading_floor, only: floor_lift, floor_loss, floor_reach
+  use subloading_soil, only: stress_weights
   use subloading_smp, only: smp_stress, smp_of, smp_normal, ratio_gradient, times_eta, expanded
   use subloading_tij_density, only: density_model, density_effect, creep_strain, shift_rate, &
                                     density_weights
@@ -68,7 +69,7 @@ contains
     integer, intent(out) :: status
     type(surface) :: f
     type(elasticity) :: d
-    type(dual) :: n(6), loading, lift
+    type(dual) :: n(6), loading, lift, loss
 
     status = status_not_integrated
     call surface_through(self, y(1:6), f)
@@ -86,8 +87,9 @@ contains
     status = status_ok
     if (act%loading > 0) call add_flow(self, f, d, n, loading, y, rate, act, status)
     if (status == status_ok .and. f%s%p%v < floor_reach*self%p_min) then
-      lift = floor_lift(self, f%s%p, trace(rate(1:6))/3)
-      rate(1:6) = plus_isotropic(rate(1:6) - floor_loss(self, f%s%p, dstrain)*f%s%p*f%s%eta, lift)
+      lift = floor_lift(self%p_min, f%s%p, trace(rate(1:6))/3)
+      loss = floor_loss(self%p_min, f%s%p, d%bulk, dstrain)
+      rate(1:6) = plus_isotropic(rate(1:6) - (loss*f%s%p)*f%s%eta, lift)
     end if
   end subroutine rates
 
