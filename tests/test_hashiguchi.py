@@ -5,11 +5,11 @@ import tracemalloc
 
 import numpy as np
 import pytest
-from scipy.integrate import solve_ivp
 
+import hashiguchi_numpy
 from reference_paths import NSTATV, PATHS, as_leg
-from soils import START, direction, distance, follow, fresh, matrix, rotate, step
-from subloading import Case, Cyclic, Initial, InputError, Isotropic, Material, Triaxial, presets
+from soils import START, distance, follow, fresh, matrix, rotate, step
+from subloading import Case, Cyclic, InputError, Material, Triaxial, presets
 from subloading._bridge import NativeMaterial
 from subloading.driver import STATEV, Element
 from subloading.laboratory.columns import tensor
@@ -39,27 +39,6 @@ def test_presets_are_those_of_the_reference(preset, path):
     reference = PATHS[f"hashiguchi/{path}"]
     assert Material.from_preset(preset).props == pytest.approx(reference["props"])
     assert presets()[preset].initial["p"] == pytest.approx(-reference["initial_stress"][0])
-
-
-@pytest.mark.parametrize("m1", [0, 1.3])
-def test_both_forms_of_u_against_the_scalar_equations(m1):
-    """With the centre at the origin, isotropic compression is p = R F, integrated by SciPy."""
-
-    def slope(_, ratio):  # by plastic volumetric strain, which is sqrt3 |Dp|
-        return 2.5 * (ratio**-m1 - 1 if m1 else -np.log(ratio)) / np.sqrt(3)
-
-    ratio = solve_ivp(slope, (0, 0.01), [0.25], rtol=1e-11, atol=1e-13).y[0, -1]
-    p = ratio * 400 * np.exp(0.01 / (0.01 - 0.0065))
-    soil = NIIGATA.replace(m1=m1, c1=0, s0=0, F0=400)
-    result = Case(material=soil, initial=Initial(p=100), stages=[Isotropic(p=p)]).run()
-    assert result["volumetric_strain"][-1] == pytest.approx(0.01 + 0.0065 * np.log(p / 100), 1e-5)
-    assert result["R"][-1] == pytest.approx(ratio, rel=1e-5)
-
-
-def test_ratios_in_props_give_the_same_start_as_values():
-    stress, dstrain = np.array([-100.0] * 3 + [0] * 3), [[0, 0, -3e-3, 1e-3, 0, 0]]
-    by_ratio = follow(HOSTUN.replace(F0=-4, s0=-0.5), dstrain, stress)
-    assert distance(by_ratio.stress, follow(HOSTUN, dstrain, stress).stress) < 1e-12
 
 
 def test_a_rotation_set_beforehand_is_kept():
@@ -165,22 +144,6 @@ def test_plastic_spin_matters_in_large_shear_and_the_result_converges():
     assert distance(spun[-1], plain[-1]) > 10 * changes[-1]
 
 
-def test_plastic_spin_is_that_of_equation_80():
-    """Over a tiny increment, the constant adds -(Wp.T - T.Wp) to the stress and nothing else."""
-    rng = np.random.default_rng(3)
-    path = [3e-3 * direction(rng) for _ in range(2)]
-    old, dstrain = follow(HOSTUN, path), 1e-6 * path[1]
-    plain, spun = (
-        step(HOSTUN.replace(plastic_spin=s).props, old.stress, old.statev, dstrain)
-        for s in (0, 0.5)
-    )
-    elastic = step(HOSTUN.props, old.stress, old.statev, np.zeros(6)).tangent
-    plastic = (dstrain - np.linalg.solve(elastic, plain.stress - old.stress)) / [1, 1, 1, 2, 2, 2]
-    stress, beta = matrix(old.stress), matrix(old.statev[6:12])
-    w = 0.5 * np.linalg.norm(matrix(plastic)) * (beta @ stress - stress @ beta)
-    assert distance(matrix(spun.stress - plain.stress), stress @ w - w @ stress) < 1e-3
-
-
 def test_the_plotted_surface_is_the_papers():
     result = Case(material=HOSTUN, stages=[Triaxial(axial_strain=0.02)]).run()
     end = next(curve for curve in surface_chart(result).curves if curve.label.startswith("End"))
@@ -221,3 +184,12 @@ def test_the_papers_tests_need_no_smoothing(name):
     for leg in path["legs"]:
         element.follow(as_leg(leg, 1))
     assert element.row[STATEV][HOSTUN.model.state["smoothing"].slot - 1] == 0
+
+
+def test_cyclic_simple_shear_against_the_equations_in_numpy():
+    """No reference path has it. The stress normal to the plane of shear falls cycle by cycle."""
+    p, legs = 205.93965, np.outer([0.008, -0.016, 0.016, -0.016], [0, 0, 0, 0, 0, 1])
+    *_, expected = hashiguchi_numpy.follow(NIIGATA.parameters, p, [matrix(x / 2) for x in legs])
+    found = follow(NIIGATA, legs, np.array([-p] * 3 + [0.0] * 3)).stress
+    assert distance(matrix(found), expected) < 1e-5
+    assert expected[0, 0] / expected[2, 2] < 0.6

@@ -12,6 +12,7 @@ from typing import Any
 
 ROOT = Path(__file__).resolve().parents[2]
 PEERS = ROOT / "build" / "peers"
+OPENSEES = "3.7.1.2"
 
 
 @dataclass(frozen=True)
@@ -48,7 +49,7 @@ def install_peer(requirement: str, *pip_options: str) -> Path:
 
 
 def opensees() -> Any:
-    sys.path.append(str(install_peer("openseespy==3.7.1.2")))
+    sys.path.append(str(install_peer(f"openseespy=={OPENSEES}")))
     return importlib.import_module("openseespy.opensees")
 
 

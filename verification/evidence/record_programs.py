@@ -17,6 +17,7 @@ from typing import Any
 
 import numpy as np
 
+import harness
 import one_element
 from harness import PEERS, ROOT, install_peer
 from launch import ccx, require
@@ -27,16 +28,14 @@ from subloading.verification.case import Case, Kind
 from subloading.verification.catalogue import described
 from subloading.verification.methods.paths import moves_of
 
-_OPENSEES, _OGS = "3.7.1.2", "6.5.9"
+_OGS = "6.5.9"
 _BEAM = 0.02  # m
 _PUSHES_A_ROW = 10
 _INCREMENT = 1e-6
 
 
 def opensees(case: Case) -> dict[str, Any]:
-    sys.path.append(str(install_peer(f"openseespy=={_OPENSEES}")))
-    import openseespy.opensees as ops
-
+    ops = harness.opensees()
     pile, (layer,) = case.input["pile"], case.input["layer"]
     depths = np.linspace(0, pile["length"], round(pile["length"] / _BEAM) + 1)
 
@@ -78,7 +77,7 @@ def opensees(case: Case) -> dict[str, Any]:
             if ops.analyze(_PUSHES_A_ROW):
                 raise RuntimeError(f"OpenSees did not converge in {case.name}")
             loads.append(ops.getLoadFactor(1))
-    return {"program": f"OpenSeesPy {_OPENSEES}", "load": loads}
+    return {"program": f"OpenSeesPy {harness.OPENSEES}", "load": loads}
 
 
 def mfront(case: Case) -> dict[str, Any]:
