@@ -2,11 +2,13 @@
 
 import shutil
 
+import numpy as np
 import pytest
 from playwright.sync_api import sync_playwright
 
 import subloading
 from subloading import Case, Initial, Material, Measured, Triaxial
+from subloading.report import plots
 
 MARKUP = '</title><script>document.title="x"</script><b>$x^2$ & 砂'
 
@@ -57,3 +59,12 @@ def test_the_report_stands_alone_with_its_plots_and_text_stays_text(browser, tmp
     text = page.inner_text("body")
     for words in (f"subloading {subloading.__version__}", "R_cs", "of the measured peak"):
         assert words in text
+
+
+def test_a_very_long_curve_is_drawn_with_its_ends_and_its_spikes():
+    x = np.linspace(0, 1, 1_000_003)
+    y = np.sin(2e4 * x)
+    y[[123_457, 876_543]] = 5, -7
+    thin_x, thin_y = plots._thinned(x, y)
+    assert thin_x.size < 50_000 and np.all(np.diff(thin_x) > 0)
+    assert (thin_x[0], thin_x[-1], thin_y.max(), thin_y.min()) == (0, 1, 5, -7)
