@@ -53,4 +53,4 @@ def rows() -> list[Row]:
     timed = race(partial(batch.update, 2), partial(batch.update, 1), 7)
     note = _NOTE.format(sum(array.nbytes for array in batch.arrays) / 1e6, float(extra))
     times = f"{timed.ours:.2f} s", f"{timed.peer:.2f} s", f"{timed.ratio:.2f}"
-    return [Row("A million points, two threads against our one", *times, "", "", note)]
+    return [Row("A million points, two threads against our one", *times, "", "", note, "0.56")]

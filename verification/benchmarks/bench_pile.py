@@ -92,7 +92,7 @@ def _memory(elements: int) -> int:
 def rows() -> list[Row]:
     ops = opensees()
     converged, found = peer(ops, 3000), []
-    for elements, rounds in ((100, 15), (1000, 3)):
+    for elements, rounds, target in ((100, 15, "0.2"), (1000, 3, "0.1")):
         error = abs(peer(ops, elements) / converged - 1)
         # From above, since a coarse mesh can be right by luck.
         counts = range(2 * elements, 0, -elements // 10)
@@ -101,7 +101,7 @@ def rows() -> list[Row]:
         times = f"{timed.ours:.3f} s", f"{timed.peer:.3f} s", f"{timed.ratio:.2f}"
         errors = f"{abs(ours(own) / converged - 1):.0e}", f"{error:.0e}"
         work = f"Pile, {own} elements against {elements}"
-        found.append(Row(work, *times, *errors, _NOTE.format(converged)))
+        found.append(Row(work, *times, *errors, _NOTE.format(converged), target))
 
     for elements, rounds in ((1000, 15), (10_000, 3)):
         timed = race(partial(ours, elements), partial(ours, elements // 10), rounds)

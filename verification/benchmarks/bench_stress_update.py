@@ -20,6 +20,12 @@ _STATIONS = 100
 _OURS = {"t_ij": "tij/clay-ocr4-constant-p", "Hashiguchi": "hashiguchi/banding-dr47"}
 # The peer's soil: N puts e = 0.7857 at p = 100 kPa under pc = 150 kPa.
 _CAM_CLAY = [4, 0, 0, 0.077, 0.0066, 0.7857 - 0.0066 * np.log(1.5), 1.2, 0.3, 0.7857, 150]
+_TARGETS = {
+    ("t_ij", "1e-4"): "0.6",
+    ("t_ij", "1e-3"): "1.5",
+    ("Hashiguchi", "1e-4"): "2",
+    ("Cam clay", "1e-4"): "0.4",
+}
 _NOTE = (
     "Stress updates: undrained triaxial compression to 10% axial strain, consistent tangent, one "
     "thread. The peer is MFront's modified Cam clay from OpenGeoSys 6.5.9; only our Cam clay is "
@@ -87,7 +93,8 @@ def rows() -> list[Row]:
             ]
             errors = ours.error(increment), peer.error(increment)
             work = f"{model}, increments of {words}"
-            found.append(Row(work, each[0], each[1], f"{timed.ratio:.2f}", *errors, _NOTE))
+            ratio, target = f"{timed.ratio:.2f}", _TARGETS.get((model, words), "")
+            found.append(Row(work, each[0], each[1], ratio, *errors, _NOTE, target))
     ends = ours.shear(1e-4, _STATIONS), peer.shear(1e-6, _STATIONS)
     apart = np.max(np.linalg.norm(ends[0] - ends[1], axis=1) / np.linalg.norm(ends[1], axis=1))
     note = f"Our Cam clay is within {apart:.0e} of the peer's in increments of 1e-6."

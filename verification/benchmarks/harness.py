@@ -35,6 +35,7 @@ class Row:
     our_error: str
     peer_error: str
     note: str = ""
+    target: str = ""  # the most that the ratio, or our figure, should be
 
 
 def install_peer(requirement: str, *pip_options: str) -> Path:

@@ -1,4 +1,4 @@
-"""Runs each bench_NAME.py in this folder, or those named, and prints one table."""
+"""Runs the headline benchmarks, or the bench_NAME.py of each NAME given, and prints one table."""
 
 import importlib
 import os
@@ -9,6 +9,8 @@ from pathlib import Path
 import subloading
 from harness import Row
 
+HEADLINES = ["stress_update", "batch", "triaxial", "pile", "command_line"]
+
 
 def processor() -> str:
     info = Path("/proc/cpuinfo")
@@ -18,14 +20,16 @@ def processor() -> str:
 
 
 def main(names: list[str]) -> None:
-    found = sorted(path.stem for path in Path(__file__).parent.glob("bench_*.py"))
+    found = [path.stem.removeprefix("bench_") for path in Path(__file__).parent.glob("bench_*.py")]
+    if unknown := set(names) - set(found):
+        sys.exit(f"There is no benchmark {min(unknown)}; there are {', '.join(sorted(found))}")
     rows: list[Row] = []
-    for module in [f"bench_{name}" for name in names] or found:
+    for module in [f"bench_{name}" for name in names or HEADLINES]:
         print(f"Running {module}", file=sys.stderr)
         rows += importlib.import_module(module).rows()
 
-    table = [["Work", "Ours", "Peer", "Ours/peer", "Our error", "Peer's error"]]
-    table += [[r.work, r.ours, r.peer, r.ratio, r.our_error, r.peer_error] for r in rows]
+    table = [["Work", "Ours", "Peer", "Ours/peer", "Target", "Our error", "Peer's error"]]
+    table += [[r.work, r.ours, r.peer, r.ratio, r.target, r.our_error, r.peer_error] for r in rows]
     widths = [max(map(len, column)) for column in zip(*table, strict=True)]
     table.insert(1, ["-" * width for width in widths])
     machine = f"{processor()}, {os.cpu_count()} cores, {subloading.kernel()} kernel"
