@@ -17,6 +17,8 @@ module subloading_integrator
   integer, parameter :: max_substeps = 20000, max_rejections = 1000
   real(dp), parameter :: smallest_substep = 1.0e-20_dp !< at the start, where creep can be as fast
   real(dp), parameter :: least_progress = 1.0e-13_dp !< of a substep, against those before it
+  !> Derivatives this large show a path that has lost its solution, and would soon overflow.
+  real(dp), parameter :: runaway = 1.0e40_dp
 
 contains
 
@@ -62,6 +64,7 @@ contains
         step%rates(:n, 1) = step%rates(:n, last)
         step%acts(1) = step%acts(last)
         norm = norm_at(equations, y, step%rates(:, 1), tolerance)
+        if (norm%derivative_tolerance > runaway) return
       else
         rejections = rejections + 1
         if (rejections > max_rejections) return
