@@ -46,7 +46,7 @@ def test_the_report_stands_alone_with_its_plots_and_text_stays_text(browser, tmp
 
     expected = {
         "stress-strain": ["Axial strain (%)", "Deviator stress q (kPa)", MARKUP],
-        "stress-path": ["Critical state line, M = 1.364"],  # 3 (R_cs - 1)/(R_cs + 2)
+        "stress-path": ["state line (triaxial), M = 1.364"],  # 3 (R_cs - 1)/(R_cs + 2)
         "pore-pressure": ["Excess pore pressure (kPa)"],
         "compression": ["Void ratio e", "Normal consolidation line"],
     }

@@ -35,7 +35,7 @@ contains
     type(substep), intent(inout) :: step
     type(dual), dimension(max_unknowns) :: base, before, error
     type(newton_matrix) :: matrix
-    real(dp) :: ahead
+    real(dp) :: ahead, sizes(2)
     integer :: n, i, row, last
 
     n = equations%unknowns
@@ -70,8 +70,10 @@ contains
       step%work = step%work + h*pair%a(row + i)*step%acts(i)%power
     end do
     call combine(n, last, h, pair%e, step%rates, error)
-    step%error = max(pair%caution*value_size(n, norm%weights, error)/norm%tolerance, &
-                     derivative_size(n, norm%weights, error)/norm%derivative_tolerance)
+    sizes = [pair%caution*value_size(n, norm%weights, error)/norm%tolerance, &
+             derivative_size(n, norm%weights, error)/norm%derivative_tolerance]
+    if (.not. all(is_finite(sizes))) return ! before max, which can drop a NaN
+    step%error = maxval(sizes)
     ! Where loading turns to unloading the rate has a kink, which an embedded estimate can miss
     ! altogether. The trapezoidal rule's defect cannot.
     step%kink = first_kink(pair%c(:last), step%acts(:last))
@@ -79,9 +81,7 @@ contains
       error(:n)%v = step%y(:n)%v - y(:n)%v - h*(step%rates(:n, 1)%v + step%rates(:n, last)%v)/2
       step%error = max(step%error, value_size(n, norm%weights, error)/norm%tolerance)
     end if
-    if (.not. is_finite(step%error)) then
-      step%error = huge(1.0_dp)
-    else if (last == max_stages) then
+    if (last == max_stages) then
       ! The last two stages stand at the same t, so their differences probe the Jacobian
       ! (Hairer and Wanner 1996, IV.2). The derivatives show modes that the path does not excite.
       error(:n) = step%rates(:n, last) - step%rates(:n, last - 1)

@@ -33,7 +33,7 @@ def command(
         with task.running("Fitting") as show:
             check_folder(task.folder, [MATERIAL_FILE], [fit, *described.sources()])
             if checkpoint.is_file():
-                complain(f"Going on from {checkpoint}")
+                complain(f"Going on from {checkpoint}, if this build of the library wrote it")
             outcome = described.run(show, scheduler=scheduler, jobs=jobs, checkpoint=checkpoint)
         task.save(outcome)
     except KeyboardInterrupt:

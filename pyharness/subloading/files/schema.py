@@ -111,6 +111,8 @@ def _translated(table: type[Table], error: ErrorDetails) -> InputError:
         rule = f"is not a known key; {choices(key, keys)}"
     elif error["type"] in _RULES:
         rule = _RULES[error["type"]].format(key=place[0] if place else "", **context)
+        if "strain" in key and error["type"] == "less_than_equal":
+            rule += "; strains are fractions, not percent"
     else:
         rule = f"is not allowed: {error['msg']}"
     return InputError(f"{key} = {shown(error['input'])} {rule}")

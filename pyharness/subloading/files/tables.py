@@ -130,7 +130,9 @@ def _table(path: Path, rows: list[Row], delimiter: str | None, layout: Layout) -
     columns, clean = _columns([row for row in rows if row.number >= low])
     if len(clean) < 2:
         within = f" from line {low} to {high}" if layout.rows else ""
-        raise InputError(f"has no table: fewer than two rows of numbers{within}")
+        raise InputError(
+            f"has no table: fewer than two rows of numbers in two columns or more{within}"
+        )
     offset = sum(row.number < low for row in rows)
     if layout.rows:
         first, earlier = offset + clean[0], rows[: offset + clean[0]]
@@ -189,7 +191,7 @@ def _data(
     while data and is_total(data[-1]):
         data.pop()
     if len(data) < 2:
-        raise InputError("has no table: fewer than two rows of numbers")
+        raise InputError("has no table: fewer than two rows of numbers in two columns or more")
     kept, skipped = {row.number for row in data}, []
     repeats = [row.cells for row in header.rows] if header else []
     for row in (row for row in rows if row.number not in kept):

@@ -1,6 +1,8 @@
 """The plots of a pile, a frame or a spring, or of several variants together."""
 
 from collections.abc import Iterator, Mapping
+from itertools import groupby
+from typing import TypeVar
 
 import numpy as np
 
@@ -14,6 +16,7 @@ from subloading.report.content import Chart, Curve
 
 Runs = Mapping[str, Result]
 
+_Item = TypeVar("_Item")
 _MAX_PROFILES = 6
 _MAX_MEMBERS = 3
 _MAX_SHAPES = 2
@@ -200,7 +203,7 @@ def _shape(run: Result, label: str, number: int) -> Chart:
 
 
 def _spring_curves(runs: Runs) -> Iterator[Chart]:
-    """In a lone run at several depths; of variants, at one near the top."""
+    """In a lone run at some depths in each layer; of variants, at one near the top."""
     curves, ends, title = [], [], "Soil springs by depth, under monotonic loading"
     for label, run in runs.items():
         found = [c for c in spring_curves(run.mesh) if c[4].any()]
@@ -211,10 +214,12 @@ def _spring_curves(runs: Runs) -> Iterator[Chart]:
             1.5 * np.abs(member_profile(found[0][0], run.history.snapshots[-1])["deflection"]).max()
         )
         drawn: list[Array] = []
-        upper = found[: max(4, len(found) // 2)]
-        if len(runs) > 1:
-            upper = upper[1:2] or upper
-        for _, _, depth, y, p in upper[:: -(-len(upper) // _MAX_PROFILES)]:
+        chosen = found[1:2] or found
+        if len(runs) == 1:
+            layers = [list(each) for _, each in groupby(found, key=lambda curve: curve[1])]
+            count = max(_MAX_PROFILES // len(layers), 1)
+            chosen = [curve for layer in layers for curve in _spread(layer, count)]
+        for _, _, depth, y, p in chosen:
             if not any(np.array_equal(p, other) for other in drawn):
                 drawn.append(p)
                 curves.append(Curve(1e3 * y, p, f"{label}, {depth:g} m".lstrip(", ")))
@@ -222,6 +227,12 @@ def _spring_curves(runs: Runs) -> Iterator[Chart]:
     if curves:
         cut = [_up_to(curve, 1e3 * max(ends)) for curve in curves]
         yield Chart("springs", title, "Displacement (mm)", "Soil reaction (kN/m)", cut)
+
+
+def _spread(items: list[_Item], count: int) -> list[_Item]:
+    """The middle ones of so many equal parts."""
+    places = ((np.arange(count) + 0.5) * len(items) / count).astype(int)
+    return [items[place] for place in np.unique(places)]
 
 
 def _up_to(curve: Curve, end: float) -> Curve:

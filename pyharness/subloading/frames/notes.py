@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from subloading.frames.history import Snapshot
 from subloading.frames.profiles import member_profile
 from subloading.frames.solver import End
+from subloading.frames.springs import soil_surface
 
 if TYPE_CHECKING:
     from subloading.frames.result import Result
@@ -32,7 +33,7 @@ def warnings(run: "Result") -> list[str]:
 
 
 def notes(run: "Result") -> list[str]:
-    return [*_creep_notes(run), *_accuracy_notes(run), *_file_notes(run)]
+    return [*_creep_notes(run), *_accuracy_notes(run), *_input_notes(run), *_file_notes(run)]
 
 
 def _creep_notes(run: "Result") -> Iterator[str]:
@@ -59,6 +60,26 @@ def _accuracy_notes(run: "Result") -> Iterator[str]:
         yield (
             "The analysis is of first order. The moment of the axial force about the "
             f"deflection (P-delta) is left out; it reaches {share:.0%} of the largest moment."
+        )
+
+
+def _input_notes(run: "Result") -> Iterator[str]:
+    layers = run.mesh.structure.layers
+    if (surface := soil_surface(layers)) and any(isinstance(x.p_ult, str) for x in layers):
+        yield (
+            f"The layers above {surface:g} m have no support and no unit_weight, so p_ult takes "
+            "the surface of the soil to be there."
+        )
+    if run.case.kind != "pile":
+        return
+    length = sum(span.length for span in run.mesh.spans)
+    if (diameter := run.mesh.spans[0].member.diameter or 0) > length:
+        yield f"The pile is {diameter:g} m wide, which is more than its length. Is that in m?"
+    moved = np.abs(run[run.displacement.column]).max()
+    if moved > length / (10 if run.collapse_load is None else 1):
+        yield (
+            f"The head moves {moved:.3g} m, which is too far for a theory of small displacements. "
+            "Are all lengths in m?"
         )
 
 

@@ -111,7 +111,7 @@ def _yielding(run: Result) -> Listing:
     )
     if len(rows) > _MAX_ROWS:
         caption = f"The first {_MAX_ROWS} of {len(rows)}. {caption}"
-    header = ("What yields", "Where", "Stage", "Time", "From a load of")
+    header = ("What yields", "Where", "Stage", "Time", "From a load, or factor, of")
     return Listing("Order of yielding", header, rows[:_MAX_ROWS], caption)
 
 

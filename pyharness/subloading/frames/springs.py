@@ -60,7 +60,9 @@ _DERIVED_FROM = {"k": "vs", "k_ref": "E0"}
 
 @dataclass(frozen=True)
 class Site:
-    """Where springs stand. `share` runs from 0 to 1 along their layer or member."""
+    """Where springs stand. `share` runs from 0 to 1 along their layer or member, and `depth`
+    counts from the surface of the soil.
+    """
 
     share: Array
     depth: Array | None = None
@@ -250,11 +252,17 @@ def check_layers(layers: Sequence[Layer]) -> None:
         reached = layer.bottom
 
 
+def soil_surface(layers: Sequence[Layer]) -> float:
+    """Its depth. Top layers with neither support nor weight are water or scour, and not soil."""
+    return next((each.top for each in layers if each.spring != "none" or each.unit_weight), 0.0)
+
+
 def site_in(
     layers: Sequence[Layer], index: int, depth: Array, diameter: float | None, EI: float
 ) -> Site:
-    layer = layers[index]
-    above = sum(upper.weight_above(np.array(upper.bottom)) for upper in layers[:index])
+    layer, surface = layers[index], soil_surface(layers)
+    soil = (upper for upper in layers[:index] if upper.bottom > surface)
+    above = sum(upper.weight_above(np.array(upper.bottom)) for upper in soil)
     stress = above + layer.weight_above(depth)
     share = (depth - layer.top) / (layer.bottom - layer.top)
-    return Site(share, depth, None if np.isnan(stress).any() else stress, diameter, EI)
+    return Site(share, depth - surface, None if np.isnan(stress).any() else stress, diameter, EI)

@@ -1,5 +1,6 @@
 """From a case file to a folder that is ready for an FE code."""
 
+import warnings
 from collections.abc import Callable
 from importlib import resources
 from pathlib import Path
@@ -9,7 +10,7 @@ import jinja2
 
 from subloading import limits
 from subloading.cases import load_as
-from subloading.errors import InputError, OutputError, choices, shown
+from subloading.errors import InputError, InputWarning, OutputError, choices, shown
 from subloading.files.output import replace_files
 from subloading.files.spreadsheets import as_csv
 from subloading.foreign.material import ForeignMaterial
@@ -24,6 +25,7 @@ from subloading.models import Family
 from subloading.outcome import OnProgress
 
 HOSTS = {"abaqus": abaqus, "calculix": calculix, "kratos": kratos, "plaxis": plaxis}
+_EXPECTED = "expected.csv"
 
 
 def known_host(name: str) -> str:
@@ -96,7 +98,7 @@ def files_for(host: str, soil: Soil | None, loader: kratos.Loader = "umat") -> F
     if soil:
         files |= kratos.inputs(soil, loader) if host == "kratos" else HOSTS[host].inputs(soil)
     if soil and soil.job:
-        files["expected.csv"] = as_csv(soil.job.table())
+        files[_EXPECTED] = as_csv(soil.job.table())
     text = resources.files("subloading.hosts").joinpath("instructions.txt").read_text("utf-8")
     template = jinja2.Template(
         text, trim_blocks=True, keep_trailing_newline=True, undefined=jinja2.StrictUndefined
@@ -127,4 +129,7 @@ def write(folders: dict[Path, Files], *, overwrite: bool) -> None:
                     f"{path} exists and differs; choose another folder, or add --overwrite"
                 )
     for folder, files in folders.items():
+        if (folder / _EXPECTED).exists() and _EXPECTED not in files:
+            stale = f"{folder} still holds the job of an earlier export, which is not renewed"
+            warnings.warn(stale, InputWarning, stacklevel=2)
         replace_files(folder, files)

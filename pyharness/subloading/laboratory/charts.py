@@ -92,6 +92,11 @@ def _standard(runs: Runs) -> Iterator[Chart]:
     since = f", from stage {start} on" * (start > 1)
 
     yield _chart(runs, "stress-strain", f"Stress and strain{since}", strain, [load], start)
+    if load == "stress_23":
+        path = _chart(
+            runs, "shear-path", "Shear against axial effective stress", "stress_33", [load]
+        )
+        yield dataclasses.replace(path, from_origin=True)
     if first.start.stress.size > 1:
         path = _chart(runs, "stress-path", "Effective stress path", "p", ["q"])
         yield _with_guides(path, runs, stress_guides, from_origin=True)
@@ -119,7 +124,7 @@ def _standard(runs: Runs) -> Iterator[Chart]:
         p = np.concatenate([run["p"] for run in runs.values()])
         guides = partial(volume_guides, span=np.array([p.min() / 1.4, p.max() * 1.4]))
         yield _with_guides(chart, runs, guides, log_x=True, guides_in_view=True)
-    else:
+    elif any(np.ptp(run["volumetric_strain"]) > 1e-9 for run in runs.values()):
         title = "Compression (no void ratio was given)"
         yield dataclasses.replace(chart, title=title, log_x=True, y_downward=True)
 

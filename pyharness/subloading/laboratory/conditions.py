@@ -34,6 +34,8 @@ def stops_of(stage: Stage, specimen: Specimen, start: Start) -> list[Stop]:
         if not match:
             raise InputError(f'until = {shown(stage.until)} must read like "q > 100 or p < 20"')
         name, sense, level = match[1], 1 if match[2] == ">" else -1, float(match[3])
+        if "strain" in name and abs(level) > 2:
+            raise InputError(f"until = {shown(text)} is out of reach; strains are fractions")
         if name == "stress_ratio" and "q" in quantities:
             measure, level = quantities["q"][0] - level * P, 0.0
         elif name in quantities:

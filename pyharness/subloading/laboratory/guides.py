@@ -21,10 +21,10 @@ def stress_guides(material: Material) -> list[Curve]:
         # Where the unrotated surface has its crest (eq. 65 of the paper).
         sine = math.sin(math.radians(material["phi"]))
         slopes = [6 * sine / (3 - sine), -6 * sine / (3 + sine)]
-        label = f"Critical state line before rotation, M = {slopes[0]:.3f}"
+        label = f"Critical state line (triaxial) before rotation, M = {slopes[0]:.3f}"
     else:
         slopes = [q / p for p, q in (_critical_state(material, sense) for sense in (1, -1))]
-        label = f"Critical state line, M = {slopes[0]:.3f}"
+        label = f"Critical state line (triaxial), M = {slopes[0]:.3f}"
     return [Curve([_FAR, 0, _FAR], [slopes[0] * _FAR, 0, slopes[1] * _FAR], label, "guide")]
 
 
@@ -46,7 +46,11 @@ def _critical_state(material: Material, sense: int) -> tuple[float, float]:
     shape = {"lambda", "kappa", "N", "R_cs", "M", "nu", "beta", "a", "P_a"}
     kept = {name: value for name, value in material.parameters.items() if name in shape}
     remoulded = Material(material.model.name, **kept)
-    stress = to_umat([material["P_a"]] * 3 + [0] * 3)
-    dstrain = to_umat(sense * 500 * material["kappa"] * np.array([-0.5, -0.5, 1, 0, 0, 0]))
-    end = to_umat(umat(remoulded.props, stress, np.zeros(remoulded.model.nstatv), dstrain).stress)
+    stress, statev = to_umat([material["P_a"]] * 3 + [0] * 3), np.zeros(remoulded.model.nstatv)
+    calls = math.ceil(strain := 500 * material["kappa"])  # the UMAT refuses a huge increment
+    dstrain = to_umat(sense * strain / calls * np.array([-0.5, -0.5, 1, 0, 0, 0]))
+    for _ in range(calls):
+        update = umat(remoulded.props, stress, statev, dstrain)
+        stress, statev = update.stress, update.statev
+    end = to_umat(stress)
     return float(end[:3].mean()), float(end[2] - end[0])

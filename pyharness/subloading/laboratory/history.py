@@ -15,7 +15,7 @@ from subloading.driver import STRAIN, STRESS, Leg, LegEnd, LegResult, Stop, T
 from subloading.errors import InputError
 from subloading.laboratory.conditions import stops_of
 from subloading.laboratory.consolidation import Drain
-from subloading.laboratory.controls import P
+from subloading.laboratory.controls import G23, S23, P
 from subloading.laboratory.cyclic import Cycles, Cyclic
 from subloading.laboratory.initial import Start
 from subloading.laboratory.specimens import Drivable, element_for
@@ -200,7 +200,8 @@ def _fell_short(
         origin, unit = (driven.of(before), " kPa") if driven.is_stress else (0.0, "")
         target, reached = (origin + part * loading.leg.change[0] for part in (1, share))
         how_far = f"{loading.name} reached {reached:.5g}{unit} of the {target:.5g}{unit} asked for"
-    how_far += f", at an axial strain of {100 * stage.axial.of(after):.3g}%"
+    kind, strain = ("a shear", G23) if driven in (S23, G23) else ("an axial", stage.axial)
+    how_far += f", at {kind} strain of {round(100 * strain.of(after), 9) + 0:.3g}%"
     when = _when(loading, loading.cycles[1])
     if result.end == LegEnd.LIMIT and when:
         return f"flow failure{when}: {how_far}, and the strain then ran away."

@@ -92,6 +92,13 @@ def prepare(material: Material, initial: Initial) -> Start:
             f"p must be at least {-lifted[0]:.3g}"
         )
 
+    moved = "p" in preset and not np.allclose(stress, to_umat([preset["p"]] * 3 + [0] * 3), 0.01)
+    if moved and max(started.parameters.get(name, 0) for name in ("F0", "s0")) > 0:
+        notes += (
+            f"The preset's F0 and s0 belong to p = {preset['p']:.4g} kPa. At another initial "
+            "stress they describe another soil, which can be far stronger. Start from the "
+            "preset's p, and reach your stress with a stage.",
+        )
     void_ratio = initial.void_ratio or preset.get("void_ratio", np.nan)
     if "void_ratio" in material.model.state:
         void_ratio = statev[material.model.state["void_ratio"].slot - 1]

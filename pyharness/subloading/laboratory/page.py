@@ -6,7 +6,8 @@ from subloading.errors import shown
 from subloading.foreign.material import ForeignMaterial
 from subloading.laboratory.charts import Runs, laboratory_charts
 from subloading.laboratory.result import Result
-from subloading.report.content import Listing, Page, joined
+from subloading.laboratory.studies import studies
+from subloading.report.content import Listing, Page, joined, labelled
 
 _CONVENTIONS = (
     "Stresses are effective and in kPa; compression is positive; axis 3 is axial. "
@@ -21,13 +22,6 @@ def laboratory_page(runs: Runs) -> Page:
     tests = ", ".join(dict.fromkeys(stage.test.replace("_", " ") for stage in first.case.stages))
     subtitle = f"{' and '.join(titles)}, simulated through the UMAT."
 
-    def labelled(lines: dict[str, list[str]]) -> list[str]:
-        shared = [
-            line for line in lines[next(iter(runs))] if all(line in v for v in lines.values())
-        ]
-        own = [f"{label}: {line}" for label, v in lines.items() for line in v if line not in shared]
-        return shared + own
-
     return Page(
         title=first.case.title or f"Laboratory test: {tests}",
         subtitle=f"{subtitle} {first.case.description or ''}".strip(),
@@ -35,7 +29,8 @@ def laboratory_page(runs: Runs) -> Page:
         results=[_by_run(runs, listings) for listings in _results(runs)],
         inputs=list(_inputs(runs)),
         warnings=labelled({label: run.warnings for label, run in runs.items()}),
-        notes=labelled({label: run.notes for label, run in runs.items()}),
+        notes=labelled({label: run.notes for label, run in runs.items()})
+        + [note for study in studies(runs) for note in study.notes],
         conventions=_CONVENTIONS,
     )
 
@@ -45,7 +40,7 @@ def _by_run(runs: Runs, listings: Sequence[Listing]) -> Listing:
 
 
 def _results(runs: Runs) -> Iterator[list[Listing]]:
-    makers = [_stage_ends, _cyclic_stages] + [_each_cycle] * (len(runs) == 1)
+    makers = [_stage_ends, _shear, _cyclic_stages] + [_each_cycle] * (len(runs) == 1)
     for make in makers:
         listings = [make(run) for run in runs.values()]
         if any(listing.rows for listing in listings):
@@ -69,6 +64,20 @@ def _stage_ends(run: Result) -> Listing:
     return Listing(
         "At the end of each stage", header, rows, "The peak is that of the rows of results.csv."
     )
+
+
+def _shear(run: Result) -> Listing:
+    rows = [
+        (
+            f"{number}. {stage['test']}",
+            round(100 * stage["end"]["strain_23"], 4),
+            *(round(x, 3) for x in (stage["end"]["stress_23"], stage["peak_stress_23"])),
+        )
+        for number, stage in enumerate(run.stage_summaries(), 1)
+        if run.is_sheared
+    ]
+    header = ("Stage", "Shear strain (%)", "Shear stress (kPa)", "Peak shear stress (kPa)")
+    return Listing("Shear 23 at the end of each stage", header, rows, "Engineering shear strain.")
 
 
 def _cyclic_stages(run: Result) -> Listing:

@@ -11,8 +11,8 @@ import numpy as np
 from subloading._bridge import Array
 from subloading.errors import choices
 from subloading.files.spreadsheets import Columns, stacked
+from subloading.laboratory.cautions import cautions
 from subloading.laboratory.columns import for_plots, tabulate
-from subloading.laboratory.cyclic import LEAST_ROWS_OF_A_LOOP
 from subloading.laboratory.history import StageHistory
 from subloading.laboratory.initial import Start
 from subloading.laboratory.measured import Measurement, Misfit
@@ -20,6 +20,7 @@ from subloading.laboratory.setup import Setup
 from subloading.laboratory.stages import Consolidation
 from subloading.laboratory.tabulated import Tabulated
 from subloading.outcome import Outcome
+from subloading.readings.signs import extreme
 from subloading.report.content import Page
 
 _HEADLINE = ("axial_strain", "volumetric_strain", "p", "q", "pore_pressure", "void_ratio")
@@ -88,24 +89,28 @@ class Result(Outcome):
                 notes.append(
                     f"Stage {number} ends with K0 = {summary['lateral_stress_ratio']:.3f}."
                 )
-        notes += [
-            f"Stage {stage.number} has too few steps to measure its loops, and so no damping "
-            f"ratio: that needs {LEAST_ROWS_OF_A_LOOP} a cycle."
-            for stage in self.stages
-            if stage.cycles and 0 < (stage.stage.steps or 0) < LEAST_ROWS_OF_A_LOOP
-        ]
-        if np.any(self["void_ratio"] <= 0):
-            notes.append("The void ratio falls to zero: the model has no meaning at this pressure.")
+        notes += cautions(self.start, self.stages, self.columns)
         for comparison in self.comparisons:
             notes += [*comparison.measurement.notes, str(comparison)]
         return notes
 
+    @property
+    def is_sheared(self) -> bool:
+        """As in simple shear or torsion."""
+        return bool(np.abs(self["stress_23"]).max() > 1e-6 * np.abs(self["p"]).max())
+
     def remarks(self) -> list[str]:
-        end = {name: self[name][-1] + 0 for name in _HEADLINE}
+        end = {name: self[name][-1] for name in _HEADLINE}
+        shear = [
+            f"Shear 23: strain {self['strain_23'][-1]:z.2%} and stress "
+            f"{self['stress_23'][-1]:z.1f} kPa at the end; "
+            f"peak {extreme(self['stress_23']):.1f} kPa"
+        ]
         return [
-            f"End: axial strain {end['axial_strain']:.2%}, volumetric strain "
-            f"{round(end['volumetric_strain'], 9) + 0:.2%}, p = {end['p']:.1f} kPa, "
-            f"q = {round(end['q'], 6) + 0:.1f} kPa",
+            f"End: axial strain {end['axial_strain']:z.2%}, volumetric strain "
+            f"{end['volumetric_strain']:z.2%}, p = {end['p']:.1f} kPa, "
+            f"q = {end['q']:z.1f} kPa",
+            *shear * self.is_sheared,
             *self.notes,
         ]
 
@@ -125,13 +130,13 @@ class Result(Outcome):
         summaries, first = [], 0
         for stage in self.stages:
             last = first + len(stage.rows) - 1
-            q = self["q"][first : last + 1]
             summary = {
                 "test": stage.stage.test,
                 "status": stage.status,
                 "messages": stage.messages,
-                "peak_q": q[np.abs(q).argmax()],
-                "end": {name: self[name][last] for name in _HEADLINE},
+                "peak_q": extreme(self["q"][first : last + 1]),
+                "peak_stress_23": extreme(self["stress_23"][first : last + 1]),
+                "end": {name: self[name][last] for name in (*_HEADLINE, "strain_23", "stress_23")},
             }
             if isinstance(stage.stage, Consolidation) and self.start.stress.size > 1:
                 summary["lateral_stress_ratio"] = self["stress_11"][last] / self["stress_33"][last]

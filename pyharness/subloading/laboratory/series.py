@@ -15,7 +15,7 @@ from subloading.laboratory.case import Case
 from subloading.laboratory.result import Result
 from subloading.laboratory.studies import studies
 from subloading.outcome import OnProgress, Outcome, part_of
-from subloading.report.content import Page
+from subloading.report.content import Page, labelled
 
 # Keys whose one value is a list.
 _VECTORS = ("stress", "change", "loads", "props", "statev", "source", "rows")
@@ -50,7 +50,7 @@ class SeriesResult(Outcome):
         return [f"{label}: {line}" for label, run in self.runs.items() for line in run.warnings]
 
     def remarks(self) -> list[str]:
-        return [f"{label}: {line}" for label, run in self.runs.items() for line in run.remarks()]
+        return labelled({label: run.remarks() for label, run in self.runs.items()})
 
     def sources(self) -> list[Path]:
         return [path for run in self.runs.values() for path in run.sources()]

@@ -25,6 +25,7 @@ class Study:
     name: str
     table: Columns
     charts: list[Chart]
+    notes: tuple[str, ...] = ()
 
 
 def studies(runs: Runs) -> Iterator[Study]:
@@ -91,7 +92,17 @@ def _cyclic_resistance(families: dict[str, Family]) -> Study:
     chart = Chart(
         "cyclic-resistance", "Cyclic resistance", x_label, "Cyclic stress ratio", [], True
     )
-    return _study("resistance", rows, ("cycles_to_liquefaction", "cyclic_stress_ratio", 1, chart))
+    study = _study("resistance", rows, ("cycles_to_liquefaction", "cyclic_stress_ratio", 1, chart))
+    note = (
+        "The cyclic stress ratio is the amplitude of q/2, or of the shear stress, over the "
+        "effective confining stress at the start; in simple shear, over the axial stress."
+    )
+    if short := np.isnan(study.table["cycles_to_liquefaction"]).sum():
+        note += (
+            f" {short} of {len(study.table['run'])} runs ended before 5% double-amplitude strain, "
+            "and are not on the curve of cyclic resistance."
+        )
+    return replace(study, notes=(note,))
 
 
 def _modulus_reduction(families: dict[str, Family]) -> Study:

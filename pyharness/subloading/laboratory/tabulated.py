@@ -88,6 +88,12 @@ class Tabulated(Stage, Layout):
                     factor(kind, column.unit) if column.unit else 1
                 )
                 used.append(column.name)
+                in_workbook = self.file.suffix.lower().startswith((".xl", ".od"))
+                if in_workbook and column.unit == "%" and 0 < np.ptp(column.values) < 0.5:
+                    specimen.notes.append(
+                        f"{column.name} was read as {np.ptp(column.values):g}% from end to end. If "
+                        "its cells are formatted as percentages, take the % out of its header."
+                    )
                 if kind == "strain" and i >= 3 and np.ptp(values[:, i]):
                     values[:, i] *= self._to_engineering(column.name)
                 if kind == "strain" and np.ptp(values[:, i]) > 2:

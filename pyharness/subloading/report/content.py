@@ -70,3 +70,10 @@ class Page:
     warnings: Sequence[str] = ()
     notes: Sequence[str] = ()
     conventions: str = ""
+
+
+def labelled(lines: Mapping[str, Sequence[str]]) -> list[str]:
+    """What all runs say comes once and first; the rest carries the label of its run."""
+    shared = [line for line in next(iter(lines.values())) if all(line in v for v in lines.values())]
+    own = [f"{label}: {line}" for label, v in lines.items() for line in v if line not in shared]
+    return shared + own

@@ -58,6 +58,11 @@ class SweepResult(Outcome):
     def _base_page(self) -> Page:
         return self.base.page()
 
+    @property
+    def _charts(self) -> list[Chart]:
+        """A band would show the soil springs at one depth only, which need not be a varied one."""
+        return [chart for chart in self._base_page.charts if chart.name != "springs"]
+
     def _lines(self, chart: Chart) -> list[Line]:
         """One from each run that plots the same quantities. None of a shape that each run draws
         to a scale of its own.
@@ -71,7 +76,7 @@ class SweepResult(Outcome):
     @cached_property
     def bands(self) -> dict[str, Band]:
         """By the name of the chart."""
-        whole = ((c.name, self._lines(c)) for c in self._base_page.charts)
+        whole = ((c.name, self._lines(c)) for c in self._charts)
         found = (
             (name, band_of(lines, self.percentiles))
             for name, lines in whole
@@ -88,13 +93,27 @@ class SweepResult(Outcome):
             "percentiles leave them out, and so may look safer than the truth."
         ]
 
+    @property
+    def notes(self) -> list[str]:
+        samples = self.settings.get("samples") or len(self.runs)
+        if samples == len(self.runs):
+            return []
+        return [
+            f"The percentiles pool all {len(self.runs) // samples} points of the grid, and so hold "
+            "for no one of them. Sweep each alone for its own."
+        ]
+
     def remarks(self) -> list[str]:
         marks = ", ".join(f"{p:g}%" for p in self.percentiles)
         lines = [f"{len(self.finished)} of {len(self.runs)} runs finished. Percentiles {marks}:"]
-        return lines + [
-            f"{name:>28}: {', '.join(f'{x:.5g}' for x in values)}"
-            for name, values in self._varying().items()
-        ]
+        return (
+            lines
+            + [
+                f"{name:>28}: {', '.join(f'{x:.5g}' for x in values)}"
+                for name, values in self._varying().items()
+            ]
+            + self.notes
+        )
 
     def _varying(self) -> dict[str, list[float]]:
         """Without what is the same in every run, or a peak that is always the last value."""
@@ -145,14 +164,14 @@ class SweepResult(Outcome):
             title=self.title or f"Sweep: {base.title}",
             subtitle=f"{len(self.runs)} runs. Percentiles are taken point by point, so they are "
             "not the curve of any one run. Where runs share no axis, some are drawn in grey.",
-            charts=[self._chart(chart) for chart in base.charts if self._lines(chart)],
+            charts=[self._chart(chart) for chart in self._charts if self._lines(chart)],
             results=list(self._listings()),
             inputs=[
                 Listing("Varied", ("Key", "Values"), vary, sampling * ("samples" in self.settings)),
                 *base.inputs,
             ],
             warnings=self.warnings,
-            notes=[f"The case as written: {line}" for line in self.base.warnings],
+            notes=self.notes + [f"The case as written: {line}" for line in self.base.warnings],
             conventions=base.conventions,
         )
 

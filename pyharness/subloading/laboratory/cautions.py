@@ -1,0 +1,48 @@
+"""Signs that a test's numbers, though rightly computed, are not what its author meant."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from subloading.files.spreadsheets import Columns
+from subloading.foreign.material import ForeignMaterial
+from subloading.laboratory.cyclic import LEAST_ROWS_OF_A_LOOP
+from subloading.laboratory.history import StageHistory
+from subloading.laboratory.holds import Hold
+from subloading.laboratory.initial import Start
+
+_CRUSHING = 20_000.0  # kPa; sand grains crush well below it
+
+
+def cautions(start: Start, stages: Sequence[StageHistory], columns: Columns) -> Iterator[str]:
+    for history in stages:
+        if history.cycles and 0 < (history.stage.steps or 0) < LEAST_ROWS_OF_A_LOOP:
+            yield (
+                f"Stage {history.number} has too few steps to measure its loops, and so no "
+                f"damping ratio: that needs {LEAST_ROWS_OF_A_LOOP} a cycle."
+            )
+    if np.any(columns["void_ratio"] <= 0):
+        yield "The void ratio falls to zero: the model has no meaning at this pressure."
+    if not isinstance(start.material, ForeignMaterial):
+        yield from _of_our_models(start, stages, columns)
+
+
+def _of_our_models(start: Start, stages: Sequence[StageHistory], columns: Columns) -> Iterator[str]:
+    name = start.material.model.name
+    if columns["p"][0] > _CRUSHING:
+        yield f"The test starts at p = {columns['p'][0] / 1e3:.4g} MPa. Are its stresses in kPa?"
+    timed = [h.number for h in stages if isinstance(h.stage, Hold) or h.stage.rate]
+    if timed and not start.is_viscous:
+        mend = "; set lambda_alpha" * ("lambda_alpha" in start.material.model.parameters)
+        yield f"Time has no effect in stage {timed[0]}, since this material does not creep{mend}."
+    if name != "hashiguchi" and any(history.cycles for history in stages):
+        yield (
+            "This model unloads elastically, so do not rely on its loops or damping. "
+            "Hashiguchi's is the one for cycles."
+        )
+    if "smoothing" in columns and columns["smoothing"][-1] > 0:
+        stage = columns["stage"][np.argmax(columns["smoothing"] > 0)]
+        yield (
+            f"In stage {stage:.0f} the equations had no solution, and were smoothed by up to "
+            f"{columns['smoothing'][-1]:g}. From there on the usual accuracy is not assured."
+        )
