@@ -267,7 +267,12 @@ def test_command_resumes_after_ctrl_c_and_a_kill_and_writes_a_material(tmp_path,
     command = [sys.executable, "-m", "subloading", "calibrate", tmp_path / "fit.toml", "--out", out]
     for stop, code in ((signal.SIGINT, 130), (signal.SIGKILL, -signal.SIGKILL)):
         before = saved_runs(out / "checkpoint.sqlite")
-        with subprocess.Popen([*command, "--jobs", "1"], stderr=subprocess.DEVNULL) as process:
+        with subprocess.Popen(
+            [*command, "--jobs", "1"],
+            stderr=subprocess.DEVNULL,
+            # A test run in a shell's background inherits an ignored SIGINT.
+            preexec_fn=lambda: signal.signal(signal.SIGINT, signal.default_int_handler),
+        ) as process:
             while saved_runs(out / "checkpoint.sqlite") < before + 100 and process.poll() is None:
                 time.sleep(0.01)
             process.send_signal(stop)

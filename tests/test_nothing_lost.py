@@ -213,8 +213,8 @@ def test_names_stay_text_in_every_file_of_results(tmp_path):
 
 
 def test_names_stay_text_in_the_terminal(cli, tmp_path):
-    labels = f"labels = [{json.dumps(TEXT)}]\n"
-    (tmp_path / "case.toml").write_text(labels + CLAY.replace("100", "[100]") + SHEAR)
+    labels = f"labels = [{json.dumps(TEXT)}, 'other']\n"
+    (tmp_path / "case.toml").write_text(labels + CLAY.replace("100", "[100, 200]") + SHEAR)
     printed = cli("run", "case.toml").stdout
     assert "[bold] [2J" in printed and "\x1b" not in printed
 

@@ -76,4 +76,8 @@ def rows() -> list[Row]:
         f"The slowest example, {by_time[-1]}": costs[by_time[-1]],
         f"The largest example, {largest}": costs[largest],
     }
-    return [Row(work, str(each), "", "", "", "", note) for work, each in works.items()]
+    targets = ["0.3 s", *[f"{_TARGET_SECONDS:g} s, 250 MB"] * (len(works) - 1)]
+    return [
+        Row(work, str(each), "", "", "", "", note, target)
+        for (work, each), target in zip(works.items(), targets, strict=True)
+    ]
