@@ -82,8 +82,8 @@ def _is_within(error: float, converged: float, elements: int) -> bool:
 def _memory(elements: int) -> int:
     """In kB. A small run first loads all the code."""
     script = (
-        "import bench_pile as b; b.ours(10); before = b.resident('VmRSS'); "
-        f"b.ours({elements}); print(b.resident('VmHWM') - before)"
+        "from bench_pile import ours; from harness import resident; ours(10); "
+        f"before = resident('VmRSS'); ours({elements}); print(resident('VmHWM') - before)"
     )
     here = Path(__file__).parent
     return int(subprocess.check_output([sys.executable, "-c", script], cwd=here))
